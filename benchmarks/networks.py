@@ -1,0 +1,73 @@
+"""The seeded networks that the benchmark solves."""
+
+import numpy as np
+
+from owmr import Demand, Facility, Network
+
+
+def chain(stores, seed=1, *, demand=(0.3, 8), scale=1, fill_rates=False, variance_ratio=None):
+    """The chain family. `scale` multiplies every holding and backorder cost."""
+    generator = np.random.default_rng(seed)
+
+    def draw(low, high):
+        return np.exp(generator.uniform(np.log(low), np.log(high), stores)).tolist()
+
+    order, holding, backorder, mean = draw(2, 32), draw(0.25, 2), draw(10, 50), draw(*demand)
+    lead = generator.integers(1, 4, stores).tolist()
+    target = generator.uniform(0.9, 0.99, stores).tolist()
+    ratio = generator.uniform(*(variance_ratio or (1, 1)), stores).tolist()
+    retailers = [
+        Facility(
+            f"store-{j}",
+            supplier="dc",
+            lead_time=lead[j],
+            order_cost=order[j],
+            echelon_holding_cost=holding[j] * scale,
+            backorder_cost=None if fill_rates else backorder[j] * scale,
+            fill_rate=target[j] if fill_rates else None,
+            demand=Demand(mean[j], variance=mean[j] * ratio[j] if variance_ratio else None),
+        )
+        for j in range(stores)
+    ]
+    warehouse = Facility("dc", lead_time=2, order_cost=4 * stores, holding_cost=0.5 * scale)
+    return Network([warehouse, *retailers])
+
+
+def high_volume():
+    return chain(8, demand=(4_500, 5_500))
+
+
+def slow_movers():
+    """Daily periods and costs a fiftieth of the chain's, which puts intervals in the hundreds."""
+    return chain(8, demand=(0.018, 0.022), scale=0.02)
+
+
+def spare_parts():
+    return chain(8, demand=(0.3, 2), variance_ratio=(60, 60))
+
+
+def giant_and_dwarfs():
+    """One store at 150 units among 36 at 0.15: the whole, the giant alone, the rest alone."""
+    warehouse, *dwarfs = chain(36, demand=(0.14, 0.16)).facilities
+    giant = Facility(
+        "giant", supplier="dc", lead_time=2, order_cost=8, holding_cost=1.5, backorder_cost=25, demand=150
+    )
+    return [Network([warehouse, *stores]) for stores in ([giant, *dwarfs], [giant], dwarfs)]
+
+
+def serial():
+    """Continuous review with both lead times 5 is T = 1 with one period less at the retailer."""
+    return Network(
+        [
+            Facility("dc", lead_time=5, echelon_holding_cost=1, allowed_intervals=1),
+            Facility(
+                "store",
+                supplier="dc",
+                lead_time=4,
+                echelon_holding_cost=2,
+                backorder_cost=37,
+                demand=20,
+                allowed_intervals=1,
+            ),
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Base-stock optimizers: the best levels at fixed intervals."""

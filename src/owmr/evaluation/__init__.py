@@ -1,0 +1,1 @@
+"""Evaluators: the cost and service of a given policy."""

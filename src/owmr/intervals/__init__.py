@@ -1,0 +1,1 @@
+"""Interval policies: they choose how often each facility orders."""

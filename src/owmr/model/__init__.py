@@ -1,0 +1,1 @@
+"""Frozen descriptions of networks, policies and results. They validate themselves."""

@@ -1,0 +1,103 @@
+"""What a retailer's customers want."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import NDArray
+
+from owmr.model import limits
+from owmr.model.errors import Origin, Problem, refuse
+from owmr.model.fields import Range, Share, about, origin_field, range_problems
+
+_SIZE = Range(1, limits.ORDER_SIZE, whole=True)
+_CHANCE = Range(0, 1)
+_NEGLIGIBLE = 1e-16
+
+
+@frozen
+class Demand:
+    """Demand in one period: Poisson, negative binomial or compound Poisson."""
+
+    mean: float = field(
+        metadata=about(
+            "Mean units a period.",
+            Range(0, limits.DEMAND, advice="count a larger demand in cases or pallets"),
+        )
+    )
+    variance: float | None = field(
+        default=None,
+        metadata=about(
+            "Variance of a period's units. Above the mean, demand is negative binomial.",
+            Range(0, limits.DEMAND * limits.VARIANCE_TO_MEAN),
+        ),
+    )
+    std: float | None = field(
+        default=None,
+        metadata=about(
+            "Standard deviation of a period's units, in place of the variance.",
+            Range(0, limits.DEMAND),
+        ),
+    )
+    order_sizes: Mapping[int, Share] | None = field(
+        default=None,
+        hash=False,
+        metadata=about("The chance that a customer wants each number of units."),
+    )
+    origin: Origin = origin_field()
+
+    def __attrs_post_init__(self) -> None:
+        refuse(range_problems(self))
+        refuse(self._problems())
+
+    @property
+    def stated_variance(self) -> float | None:
+        return self.variance if self.std is None else self.std**2
+
+    @property
+    def is_underdispersed(self) -> bool:
+        """Whether the stated variance is below the mean by more than rounding."""
+        return self.stated_variance is not None and self.stated_variance < self.mean * (1 - 1e-9)
+
+    def customer_rates(self) -> NDArray[np.float64]:
+        """Customers a period who want 1, 2, 3, … units. Every law here is such a stream."""
+        if self.order_sizes:
+            sizes = [size for size, chance in self.order_sizes.items() if chance > 0]
+            chances = np.zeros(max(sizes))
+            chances[np.array(sizes) - 1] = [self.order_sizes[size] for size in sizes]
+        elif self.mean > 0 and (variance := self.stated_variance or 0) > self.mean:
+            # Logarithmic sizes make the total negative binomial.
+            ratio = 1 - self.mean / variance
+            units = np.arange(1, math.ceil(math.log(_NEGLIGIBLE) / math.log(ratio)) + 1)
+            chances = ratio**units / units
+        else:
+            return np.array([self.mean], dtype=float)
+        return chances * (self.mean / float(chances @ np.arange(1, len(chances) + 1)))
+
+    def _problems(self) -> Iterator[Problem]:
+        problem = self.origin.problem
+        given = [key for key in ("variance", "std", "order_sizes") if getattr(self, key) is not None]
+        if len(given) > 1:
+            yield problem(f"{' and '.join(given)} each set the spread; keep one", *given)
+        if 0 < self.mean < limits.LEAST_DEMAND:
+            yield problem(f"must be 0 or at least {limits.LEAST_DEMAND:g}", "mean")
+        if (self.stated_variance or 0) > limits.VARIANCE_TO_MEAN * self.mean:
+            advice = "count in larger units" if self.mean else "a mean of 0 has no spread"
+            rule = f"the variance may be at most {limits.VARIANCE_TO_MEAN:,} times the mean"
+            yield problem(f"{rule}; {advice}", *given)
+        if self.order_sizes is not None:
+            for fault in _size_faults(self.order_sizes):
+                yield problem(fault, "order_sizes")
+
+
+def _size_faults(sizes: Mapping[int, Share]) -> list[str]:
+    faults = [f"a size {fault}" for size in sizes if (fault := _SIZE.fault(size))]
+    faults += [f"a chance {fault}" for each in sizes.values() if (fault := _CHANCE.fault(each))]
+    if not faults and abs((total := sum(sizes.values())) - 1) > 1.000001e-6:
+        faults.append(f"the chances add up to {total:.9g}; they must add up to 1")
+    return faults
+
+
+def as_demand(value: Demand | float | None) -> Demand | None:
+    return value if value is None or isinstance(value, Demand) else Demand(value)

@@ -1,0 +1,84 @@
+"""How bad input is reported: every problem at once, each with its place."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Mapping
+
+from attrs import field, frozen
+
+
+@frozen
+class Problem:
+    """One thing to mend. `keys` are the keys at fault; the first is the one shown."""
+
+    message: str
+    place: str = ""
+    subject: str = ""
+    keys: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        parts = (self.place, self.subject, *self.keys[:1], self.message)
+        return ": ".join(part for part in parts if part)
+
+
+@frozen
+class Origin:
+    """Where a record and each of its keys were read, such as `chain.yaml:12`."""
+
+    place: str = ""
+    key_places: Mapping[str, str] = field(factory=dict)
+
+    def problem(self, message: str, *keys: str, subject: str = "") -> Problem:
+        places = (self.key_places[key] for key in keys if key in self.key_places)
+        return Problem(message, next(places, self.place), subject, keys)
+
+
+class SpecError(ValueError):
+    """Input that owmr cannot use. `problems` lists everything that is wrong with it."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        found = (Problem(each) if isinstance(each, str) else each for each in problems)
+        self.problems = tuple(dict.fromkeys(found))
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return str(self.problems[0])
+        lines = (f"  {problem}" for problem in self.problems)
+        return "\n".join([f"{len(self.problems)} problems", *lines])
+
+
+class OwmrWarning(UserWarning):
+    """The input can be used, but perhaps not as its author meant."""
+
+
+def refuse(problems: Iterable[Problem]) -> None:
+    """Raise all of the problems together, if there are any."""
+    if found := list(problems):
+        raise SpecError(*found)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, OwmrWarning, stacklevel=3)
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that this one most likely misspells."""
+    by_lower_case = {each.lower(): each for each in known}
+    matches = difflib.get_close_matches(word.lower()[:100], by_lower_case, n=1)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the near one, or else the choices."""
+    choices = list(known)
+    # A mistake repeated on every row of a large chain must not take quadratic time.
+    near = nearest(word, choices[:200])
+    return f"did you mean {near!r}?" if near else f"choose from {some(choices, 14)}"
+
+
+def some(names: Iterable[str], most: int = 5) -> str:
+    """A list for a message, cut short when it is long."""
+    listed = list(names)
+    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest

@@ -1,0 +1,105 @@
+"""A warehouse or a retailer. Its place in the network says which."""
+
+from collections.abc import Iterator
+
+from attrs import field, frozen
+
+from owmr.model import limits
+from owmr.model.calendar import ANY_INTERVAL, Calendar, as_calendar
+from owmr.model.demand import Demand, as_demand
+from owmr.model.errors import Origin, Problem, refuse
+from owmr.model.fields import Range, Share, about, origin_field, range_problems, whole
+
+HOLDING_KEYS = ("holding_cost", "echelon_holding_cost", "unit_cost")
+_COST = Range(0, limits.COST)
+
+
+@frozen
+class Facility:
+    """One stocking point. Times, rates and cost rates are all per period."""
+
+    name: str = field(metadata=about("A name of its own, kept as typed."))
+    supplier: str | None = field(
+        default=None, kw_only=True, metadata=about("The warehouse that supplies this retailer.")
+    )
+    lead_time: int = field(
+        kw_only=True,
+        converter=whole,
+        metadata=about(
+            "Whole periods from the supplier's shipment to its arrival.",
+            Range(0, limits.LEAD_TIME, whole=True, advice="for a fraction, use a shorter period"),
+        ),
+    )
+    order_cost: float = field(
+        default=0, kw_only=True, metadata=about("The fixed cost of one order.", _COST)
+    )
+    holding_cost: float | None = field(
+        default=None, kw_only=True, metadata=about("The cost of holding a unit a period.", _COST)
+    )
+    echelon_holding_cost: float | None = field(
+        default=None,
+        kw_only=True,
+        metadata=about(
+            "The holding cost less the supplier's, in place of holding_cost.",
+            Range(-limits.COST, limits.COST),
+        ),
+    )
+    unit_cost: float | None = field(
+        default=None,
+        kw_only=True,
+        metadata=about("A unit's value, which carrying_rate turns into a holding cost.", _COST),
+    )
+    backorder_cost: float | None = field(
+        default=None,
+        kw_only=True,
+        metadata=about("The cost of keeping a customer waiting, per unit and period.", _COST),
+    )
+    fill_rate: Share | None = field(
+        default=None,
+        kw_only=True,
+        metadata=about(
+            "The least share of units to serve straight from the shelf, as 0.95 or 95%.",
+            Range(0, limits.FILL_RATE, advice="no stock meets a target of 100%"),
+        ),
+    )
+    demand: Demand | None = field(
+        default=None,
+        kw_only=True,
+        converter=as_demand,
+        metadata=about("Mean units a period (Poisson), or a mean with a spread."),
+    )
+    allowed_intervals: Calendar = field(
+        default=ANY_INTERVAL,
+        kw_only=True,
+        converter=as_calendar,
+        metadata=about("The reorder intervals to choose from: one, a list, or a min and a max."),
+    )
+    stockless: bool = field(
+        default=False,
+        kw_only=True,
+        metadata=about("Whether this warehouse is a cross-dock, with a local base stock of 0."),
+    )
+    origin: Origin = origin_field()
+
+    def __attrs_post_init__(self) -> None:
+        refuse([*range_problems(self, subject_of(self.name)), *self._problems()])
+
+    @property
+    def mean_demand(self) -> float:
+        return self.demand.mean if self.demand else 0.0
+
+    def problem(self, message: str, *keys: str) -> Problem:
+        return self.origin.problem(message, *keys, subject=subject_of(self.name))
+
+    def _problems(self) -> Iterator[Problem]:
+        if not isinstance(self.name, str) or not self.name.strip():
+            yield self.problem("must be text, and not blank", "name")
+        if not isinstance(self.supplier, str | None):
+            yield self.problem("must be the name of one facility", "supplier")
+        if not isinstance(self.stockless, bool):
+            yield self.problem("must be true or false", "stockless")
+
+
+def subject_of(name: str) -> str:
+    """How a message refers to a facility."""
+    return f"facility {name!r}"

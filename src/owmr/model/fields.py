@@ -1,0 +1,63 @@
+"""Fields that carry their own description and range, for checks, schemas and docs alike."""
+
+from collections.abc import Iterator
+from numbers import Integral, Real
+from typing import Any, NewType
+
+import attrs
+from attrs import frozen
+
+from owmr.model.errors import Origin, Problem
+
+Share = NewType("Share", float)
+"""A fraction, which a file may give as 0.95 or as 95%."""
+
+
+@frozen
+class Range:
+    """The closed range of a number. `advice` ends the message for a value outside it."""
+
+    low: float
+    high: float
+    whole: bool = False
+    advice: str = ""
+
+    def fault(self, value: object) -> str | None:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            return f"{value!r} is not a number"
+        number = float(value)
+        if self.low <= number <= self.high and (not self.whole or isinstance(value, Integral)):
+            return None
+        kind = "a whole number" if self.whole else "a number"
+        rule = f"must be {kind} from {self.low:,.13g} to {self.high:,.13g}, not {number:.13g}"
+        return f"{rule}; {self.advice}" if self.advice else rule
+
+
+def about(description: str, within: Range | None = None) -> dict[str, Any]:
+    """The metadata of a field that users write."""
+    return {"description": description, "range": within}
+
+
+def origin_field() -> Any:
+    """Where a record was read. It serves error messages, and is no part of the value."""
+    return attrs.field(default=Origin(), eq=False, repr=False, kw_only=True)
+
+
+def written_fields(cls: type) -> dict[str, "attrs.Attribute[Any]"]:
+    """The fields of an attrs class that a file may set, by key."""
+    return {each.name: each for each in attrs.fields(cls) if each.init and each.name != "origin"}
+
+
+def whole(value: Any) -> Any:
+    """Turn 2.0 into 2, and leave 2.7 for the range check to refuse."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def range_problems(record: Any, subject: str = "") -> Iterator[Problem]:
+    """A problem for each field of the record that lies outside its range."""
+    origin = getattr(record, "origin", Origin())
+    for each in attrs.fields(type(record)):
+        within, value = each.metadata.get("range"), getattr(record, each.name)
+        left_out = value is None and each.default is None
+        if within and not left_out and (fault := within.fault(value)):
+            yield origin.problem(fault, each.name, subject=subject)

@@ -1,0 +1,149 @@
+"""A warehouse, its retailers, and the settings that they share."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Literal
+
+import networkx as nx
+from attrs import field, frozen
+
+from owmr.model import limits
+from owmr.model.choices import SolverChoices
+from owmr.model.errors import Origin, Problem, refuse
+from owmr.model.facility import HOLDING_KEYS, Facility
+from owmr.model.fields import Range, Share, about, origin_field, range_problems
+from owmr.model.tree import shape_problems, supply_tree
+
+Period = Literal["day", "week", "month"]
+PERIODS_A_YEAR: dict[str, int] = {"day": 365, "week": 52, "month": 12}
+
+
+def _as_tuple(facilities: Iterable[Facility]) -> tuple[Facility, ...]:
+    return tuple(facilities)
+
+
+@frozen(slots=False, cache_hash=True)
+class Network:
+    """One warehouse and the retailers that it supplies."""
+
+    facilities: tuple[Facility, ...] = field(
+        converter=_as_tuple, metadata=about("The warehouse and its retailers, in any order.")
+    )
+    name: str | None = field(default=None, kw_only=True, metadata=about("A title for reports."))
+    period: Period | None = field(
+        default=None, kw_only=True, metadata=about("The unit of every time, rate and cost rate.")
+    )
+    carrying_rate: Share | None = field(
+        default=None,
+        kw_only=True,
+        metadata=about("The yearly cost of holding, as a share of unit_cost.", Range(0, 10)),
+    )
+    charge_empty_orders: bool = field(
+        default=True,
+        kw_only=True,
+        metadata=about("If false, an order costs only when there was demand since the last."),
+    )
+    solver: SolverChoices = field(
+        default=SolverChoices(), kw_only=True, metadata=about("Strategies. Flags win over these.")
+    )
+    origin: Origin = origin_field()
+
+    def __attrs_post_init__(self) -> None:
+        if not 1 <= len(self.facilities) <= limits.FACILITIES:
+            message = f"must list a warehouse and 1 to {limits.FACILITIES - 1:,} retailers"
+            refuse([self.origin.problem(message, "facilities")])
+        refuse(
+            [
+                *range_problems(self),
+                *self._setting_problems(),
+                *shape_problems(self.tree, self.facilities),
+                *(each for facility in self.facilities for each in self._key_problems(facility)),
+            ]
+        )
+        refuse(self._negative_holding_problems())
+
+    def __getitem__(self, name: str) -> Facility:
+        facility: Facility = self.tree.nodes[name]["facility"]
+        return facility
+
+    @cached_property
+    def tree(self) -> "nx.DiGraph[str]":
+        """The frozen supply tree. Each node holds its spec as `facility`."""
+        return supply_tree(self.facilities)
+
+    @cached_property
+    def warehouse(self) -> Facility:
+        return self[next(name for name, suppliers in self.tree.in_degree if not suppliers)]
+
+    @cached_property
+    def retailers(self) -> tuple[Facility, ...]:
+        return self.customers_of(self.warehouse)
+
+    def supplier_of(self, facility: Facility) -> Facility | None:
+        return next((self[name] for name in self.tree.predecessors(facility.name)), None)
+
+    def customers_of(self, facility: Facility) -> tuple[Facility, ...]:
+        return tuple(self[name] for name in self.tree.successors(facility.name))
+
+    def orders(self, facility: Facility) -> bool:
+        """Whether any demand reaches the facility. If none does, it never orders."""
+        return facility.mean_demand > 0 or any(map(self.orders, self.customers_of(facility)))
+
+    def holding_cost(self, facility: Facility) -> float:
+        """The local holding cost, whichever key gave it."""
+        if facility.holding_cost is not None:
+            return facility.holding_cost
+        if facility.unit_cost is not None:
+            yearly = facility.unit_cost * (self.carrying_rate or 0)
+            return yearly / PERIODS_A_YEAR[str(self.period)]
+        supplier = self.supplier_of(facility)
+        upstream = self.holding_cost(supplier) if supplier else 0
+        return upstream + (facility.echelon_holding_cost or 0)
+
+    def require_poisson(self, strategy: str, instead: str) -> None:
+        """Refuse lumpy demand on behalf of a strategy that cannot honour it."""
+        for retailer in self.retailers:
+            if retailer.demand and retailer.mean_demand and len(retailer.demand.customer_rates()) > 1:
+                message = f"is lumpy, and {strategy} needs Poisson demand; use {instead!r}"
+                refuse([retailer.problem(message, "demand")])
+
+    def _setting_problems(self) -> Iterator[Problem]:
+        problem = self.origin.problem
+        if self.period is not None and self.period not in PERIODS_A_YEAR:
+            yield problem(f"must be day, week or month, not {self.period!r}", "period")
+        if not isinstance(self.charge_empty_orders, bool):
+            yield problem("must be true or false", "charge_empty_orders")
+        priced = next((each for each in self.facilities if each.unit_cost is not None), None)
+        for key, example in (("carrying_rate", "25%"), ("period", "week")):
+            if priced and getattr(self, key) is None:
+                message = f"needs a top-level {key}; add one, as in {key}: {example}"
+                yield priced.problem(message, "unit_cost", key)
+
+    def _key_problems(self, facility: Facility) -> Iterator[Problem]:
+        holding = [key for key in HOLDING_KEYS if getattr(facility, key) is not None]
+        if not holding:
+            message = "is missing; give it, or echelon_holding_cost, or unit_cost"
+            yield facility.problem(message, *HOLDING_KEYS)
+        if len(holding) > 1:
+            yield facility.problem(f"{' and '.join(holding)} set the same cost; keep one", *holding)
+
+        if self.tree.out_degree[facility.name]:
+            for key in ("demand", "backorder_cost", "fill_rate"):
+                if facility.supplier is None and getattr(facility, key) is not None:
+                    message = "belongs to retailers; for direct sales, add one with lead time 0"
+                    yield facility.problem(message, key)
+        elif facility.supplier is not None:
+            if facility.stockless:
+                yield facility.problem("only the warehouse can be stockless", "stockless")
+            if facility.demand is None:
+                yield facility.problem("is missing; give the mean units a period", "demand")
+            unpriced = facility.backorder_cost is None and facility.fill_rate is None
+            if unpriced and (facility.mean_demand or facility.demand is None):
+                message = "is missing; give it, or a fill_rate target, or both"
+                yield facility.problem(message, "backorder_cost", "fill_rate")
+
+    def _negative_holding_problems(self) -> Iterator[Problem]:
+        for facility in self.facilities:
+            if (local := self.holding_cost(facility)) < 0:
+                message = f"makes the local holding cost negative ({local:g}); raise it"
+                yield facility.problem(message, "echelon_holding_cost")

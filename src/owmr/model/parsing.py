@@ -1,0 +1,247 @@
+"""From the text of a file to typed values, by the declared type of each field.
+
+Files reach this module as dicts, lists and text, so `NO` and `007` are still what was typed.
+"""
+
+import re
+import types
+import typing
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from functools import cache
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+import attrs
+import cattrs
+
+from owmr.model.calendar import Calendar
+from owmr.model.choices import Choice
+from owmr.model.demand import Demand
+from owmr.model.errors import Origin, Problem, SpecError, nearest, refuse, suggestion
+from owmr.model.fields import Share, written_fields
+
+T = TypeVar("T")
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?")
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
+_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+
+
+class Record(dict[str, Any]):
+    """A mapping from a file, which knows where it and its keys were."""
+
+    __slots__ = ("key_places", "place")
+
+    def __init__(self, place: str = "") -> None:
+        self.place = place
+        self.key_places: dict[str, str] = {}
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.place, self.key_places)
+
+    def put(self, key: str, value: Any, place: str) -> None:
+        self[key], self.key_places[key] = value, place
+
+    def merged(self, *others: "Record", without: Iterable[str] = ()) -> "Record":
+        """A copy that takes from the others, in turn, the keys that it lacks."""
+        merged = Record(self.place)
+        for each in (*reversed(others), self):
+            merged.update(each)
+            merged.key_places.update(each.key_places)
+        for key in without:
+            merged.pop(key, None)
+        return merged
+
+
+class Null(str):
+    """An unquoted `null` or `~`, or nothing at all. A name keeps it as text."""
+
+    __slots__ = ()
+
+
+def is_null(value: object) -> bool:
+    return value is None or isinstance(value, Null)
+
+
+def origin_of(data: object) -> Origin:
+    return data.origin if isinstance(data, Record) else Origin()
+
+
+def structure(data: object, kind: type[T]) -> T:
+    """The value of this type that the data spells, or a SpecError."""
+    return _converter.structure(data, kind)
+
+
+def read_fields(
+    data: Mapping[str, Any], cls: type, subject: str = "", ignore: Iterable[str] = ()
+) -> tuple[dict[str, Any], list[Problem]]:
+    """Those fields of an attrs class that the data gives well, and a problem for every other key."""
+    fields, origin = _fields(cls), origin_of(data)
+    values, problems = {}, []
+    for key, value in data.items():
+        if key not in fields:
+            if key not in ignore:
+                known = [*fields, *ignore]
+                keys = filter(None, (key, nearest(key, known)))
+                problems.append(origin.problem(f"is not a key; {suggestion(key, known)}", *keys, subject=subject))
+        elif not is_null(value) or (key == "name" and value and subject):
+            hook, kind, within = fields[key]
+            try:
+                typed = hook(value, kind)
+                if within and (fault := within.fault(typed)):
+                    raise SpecError(fault)
+                values[key] = typed
+            except SpecError as error:
+                problems += (_within(each, origin, key, subject) for each in error.problems)
+    return values, problems
+
+
+def read_record(data: object, cls: type[T]) -> T:
+    """An attrs class from a mapping of its fields."""
+    if not isinstance(data, Mapping):
+        raise SpecError(f"must be a mapping with keys from {', '.join(_fields(cls))}")
+    values, problems = read_fields(data, cls)
+    faulty = {key for each in problems for key in each.keys}
+    for key, each in written_fields(cls).items():
+        if each.default is attrs.NOTHING and key not in values and key not in faulty:
+            problems.append(origin_of(data).problem("is missing", key))
+    refuse(problems)
+    has_origin = "origin" in attrs.fields_dict(cls)  # type: ignore[arg-type]
+    return cls(**values, **({"origin": origin_of(data)} if has_origin else {}))
+
+
+def _within(problem: Problem, origin: Origin, key: str, subject: str) -> Problem:
+    """A problem inside a value, as one of the key that holds it."""
+    message = ": ".join([*problem.keys[:1], problem.message])
+    outer = origin.problem(message, key, subject=subject)
+    return attrs.evolve(outer, place=problem.place or outer.place)
+
+
+@cache
+def _fields(cls: type) -> dict[str, tuple[Callable[[Any, Any], Any], Any, Any]]:
+    fields = {}
+    for key, each in written_fields(cls).items():
+        kind: Any = each.type
+        if _is_union(kind) and type(None) in get_args(kind):
+            (kind,) = set(get_args(kind)) - {type(None)}
+        fields[key] = _converter.get_structure_hook(kind), kind, each.metadata.get("range")
+    return fields
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, Mapping | list):
+        return "a mapping" if isinstance(value, Mapping) else "a list"
+    return repr(value if len(str(value)) <= 40 else f"{str(value)[:40]}…")
+
+
+def _text(value: object, _: type) -> str:
+    if not isinstance(value, str):
+        raise SpecError(f"must be one piece of text, not {_shown(value)}; put it in quotes, or keep one value")
+    return str(value)
+
+
+def _number(value: object, _: object = None) -> float:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return value
+    text = value.strip().replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else ""
+    if not _NUMBER.fullmatch(plain := re.sub(r"(?<=\d)_(?=\d)", "", text) if "_" in text else text):
+        advice = "; write a decimal point, and no thousands separator" if "," in text else ""
+        raise SpecError(f"must be a finite number, not {_shown(value)}{advice}")
+    return float(plain)
+
+
+def _whole(value: object, _: object = None) -> float:
+    """A fraction stays one, so that the field's own range can say how to mend it."""
+    number = _number(value)
+    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 30:
+        return int(value)
+    return int(number) if float(number).is_integer() else number
+
+
+def _share(value: object, _: object = None) -> float:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        # In decimal, so that 97.1% is the very number that 0.971 is.
+        return float(Decimal(repr(_number(value.strip()[:-1]))) / 100)
+    if (number := _number(value)) > 1:
+        hint = f"; write {number:g}% or {number / 100:g}" if number <= 1000 else ""
+        raise SpecError(f"{number:g} is more than a whole{hint}")
+    return number
+
+
+def _truth(value: object, _: type) -> bool:
+    if (truth := _TRUTH.get(str(value).strip().lower())) is None:
+        raise SpecError(f"must be true or false, not {_shown(value)}")
+    return truth
+
+
+def _word(value: object, kind: type) -> str:
+    if (word := _text(value, str).strip().lower()) not in get_args(kind):
+        raise SpecError(f"{_shown(value)} is not known; {suggestion(word, get_args(kind))}")
+    return word
+
+
+def _sequence(value: object, kind: type) -> tuple[Any, ...]:
+    items = value if isinstance(value, list) else [value]
+    if any(isinstance(item, str) and re.fullmatch(r"0\d\d", item) for item in items[1:]):
+        raise SpecError("seems to hold a thousands separator; write 1000, not 1,000")
+    return tuple(_converter.structure(item, get_args(kind)[0]) for item in items)
+
+
+def _mapping(value: object, kind: type) -> dict[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise SpecError(f"must be a mapping, as in {{1: 0.8, 6: 0.2}}, not {_shown(value)}")
+    key_kind, value_kind = get_args(kind)
+    typed = {structure(key, key_kind): structure(each, value_kind) for key, each in value.items()}
+    if len(typed) < len(value):
+        raise SpecError("gives the same key twice; keep one")
+    return typed
+
+
+def _one_or_each(value: object, kind: type) -> Any:
+    """The member of a union of a scalar and a mapping that has the value's shape."""
+    scalar, mapping = sorted(get_args(kind), key=lambda each: get_origin(each) is Mapping)
+    return structure(value, mapping if isinstance(value, Mapping) else scalar)
+
+
+def _demand(value: object, _: type) -> Demand:
+    return read_record(value, Demand) if isinstance(value, Mapping) else Demand(_number(value))
+
+
+def _calendar(value: object, _: type) -> Calendar:
+    if isinstance(value, Mapping):
+        return read_record(value, Calendar)
+    return Calendar(only=_sequence(value, tuple[int, ...]))
+
+
+def _choice(value: object, _: type) -> Choice:
+    if not isinstance(value, Mapping):
+        return Choice(_text(value, str))
+    if "name" not in value:
+        raise SpecError("needs the strategy's name, as in {name: box, max_interval: 12}")
+    options = value.merged(without=["name"]) if isinstance(value, Record) else dict(value)
+    options.pop("name", None)
+    return Choice(_text(value["name"], str), options, origin=origin_of(value))
+
+
+def _is_union(kind: object) -> bool:
+    return get_origin(kind) in (types.UnionType, typing.Union)
+
+
+_converter = cattrs.BaseConverter(detailed_validation=False)
+_converter.register_structure_hook_func(attrs.has, read_record)
+_converter.register_structure_hook_func(_is_union, _one_or_each)
+_converter.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _word)
+_converter.register_structure_hook_func(lambda kind: get_origin(kind) is tuple, _sequence)
+_converter.register_structure_hook_func(lambda kind: get_origin(kind) is Mapping, _mapping)
+_converter.register_structure_hook_func(lambda kind: kind is Share, _share)
+for _kind, _hook in {
+    str: _text,
+    float: _number,
+    int: _whole,
+    bool: _truth,
+    Demand: _demand,
+    Calendar: _calendar,
+    Choice: _choice,
+}.items():
+    _converter.register_structure_hook(_kind, _hook)  # type: ignore[call-overload]

@@ -1,0 +1,1 @@
+"""The physical system: customers, orders, commitments and shipments. No cost formula is used."""

@@ -1,0 +1,55 @@
+"""Customers in order of arrival, drawn at random or taken from sales."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import frozen
+
+from owmr.stochastics.arrays import Floats, Ints
+
+
+@frozen(eq=False)
+class Customers:
+    """So many customers in each period; then, for each in turn, the retailer and the units."""
+
+    per_period: Ints
+    retailer: Ints
+    units: Ints
+
+    def last(self, periods: int) -> "Customers":
+        per_period = self.per_period[max(len(self.per_period) - periods, 0) :]
+        first = len(self.units) - per_period.sum()
+        return Customers(per_period, self.retailer[first:].copy(), self.units[first:].copy())
+
+    def followed_by(self, later: "Customers") -> "Customers":
+        return Customers(
+            np.concatenate([self.per_period, later.per_period]),
+            np.concatenate([self.retailer, later.retailer]),
+            np.concatenate([self.units, later.units]),
+        )
+
+
+class RandomCustomers:
+    """Poisson arrivals. `rates[j][k - 1]` customers a period want k units at retailer j."""
+
+    def __init__(self, rates: Sequence[Floats], generator: np.random.Generator) -> None:
+        self._retailer = np.repeat(np.arange(len(rates)), [len(each) for each in rates])
+        self._units = np.concatenate([np.arange(1, len(each) + 1) for each in rates])
+        self._rate = float(sum(each.sum() for each in rates))
+        self._chances = np.concatenate(rates) / (self._rate or 1)
+        self._generator = generator
+
+    def draw(self, periods: int) -> Customers:
+        per_period = self._generator.poisson(self._rate, periods)
+        # Counting each sort of customer and shuffling is quicker than drawing them one by one.
+        counts = self._generator.multinomial(per_period.sum(), self._chances)
+        sort = np.repeat(np.arange(len(counts)), counts)
+        self._generator.shuffle(sort)
+        return Customers(per_period, self._retailer[sort], self._units[sort])
+
+
+def customers_from_sales(sales: Ints, generator: np.random.Generator) -> Customers:
+    """One customer for each unit in [period, retailer], in random order within a period."""
+    period, retailer = np.divmod(np.repeat(np.arange(sales.size), sales.ravel()), sales.shape[1])
+    order = np.lexsort((generator.random(len(period)), period))
+    return Customers(sales.sum(axis=1), retailer[order], np.ones_like(retailer))

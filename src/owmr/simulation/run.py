@@ -1,0 +1,50 @@
+"""A run of the system under a policy, a stretch of periods at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from owmr.model.network import Network
+from owmr.model.policy import Policy
+from owmr.simulation.customers import RandomCustomers, customers_from_sales
+from owmr.simulation.flows import Flows, Rules, flows
+from owmr.stochastics.arrays import Ints
+
+_STRETCH_CELLS = 100_000
+
+
+class Run:
+    """A policy at work in a network. Columns follow `facilities`, the warehouse first."""
+
+    def __init__(self, network: Network, policy: Policy) -> None:
+        self.network, self.policy = network, policy
+        self.facilities = (network.warehouse, *network.retailers)
+        intervals, levels = policy.intervals, policy.base_stocks
+        self.orders = np.array([each.name in intervals for each in self.facilities])
+        self.rules = Rules(
+            lead=np.array([each.lead_time for each in self.facilities]),
+            interval=np.array([intervals.get(each.name, 1) for each in self.facilities]),
+            level=np.array([levels[each.name] for each in self.facilities]),
+        )
+        self._rates = [each.demand.customer_rates() for each in network.retailers if each.demand]
+        self.customers_a_period = float(sum(rates.sum() for rates in self._rates))
+
+    def random(self, periods: int, seed: int) -> Iterator[Flows]:
+        """Random demand, after a warm-up long enough to forget the start entirely.
+
+        Each stretch is replayed from the customers that the system still remembers, so memory
+        does not grow with the run.
+        """
+        source = RandomCustomers(self._rates, np.random.default_rng(seed))
+        memory = self.rules.memory
+        cells = len(self.facilities) + self.customers_a_period / 4
+        stretch = max(int(_STRETCH_CELLS / cells), 2 * memory)
+        customers = source.draw(memory)
+        for start in range(0, periods, stretch):
+            customers = customers.last(memory).followed_by(source.draw(min(stretch, periods - start)))
+            yield flows(self.rules, customers, start - memory, skip=memory)
+
+    def replay(self, sales: Ints, seed: int) -> Flows:
+        """Real sales, as [period, retailer], from full shelves."""
+        customers = customers_from_sales(sales, np.random.default_rng(seed))
+        return flows(self.rules, customers, 0, skip=0)

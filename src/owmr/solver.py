@@ -1,0 +1,143 @@
+"""Composes the four strategies, and decides what may be claimed of the outcome."""
+
+import math
+import time
+from collections.abc import Callable
+
+import attrs
+
+from owmr.base_stock.branch_and_bound import BranchAndBound
+from owmr.base_stock.protocol import BaseStockOptimizer
+from owmr.bounds.protocol import BoundGenerator, Bounds
+from owmr.costs.solvable import require_solvable
+from owmr.evaluation.cycle import Cycle
+from owmr.evaluation.exact import Exact
+from owmr.evaluation.protocol import Evaluator
+from owmr.evaluation.simulation import Simulation
+from owmr.intervals.optimal import Optimal
+from owmr.intervals.protocol import IntervalPolicy, Proposal, Toolkit
+from owmr.model.calendar import Calendar
+from owmr.model.choices import Choice
+from owmr.model.errors import SpecError, refuse, some, warn
+from owmr.model.facility import Facility
+from owmr.model.network import Network
+from owmr.model.policy import Policy, complete_policy
+from owmr.model.result import TOLERANCE, Result
+from owmr.registry import EVALUATOR, name_of, strategies
+from owmr.search.budget import Budget, Progress
+
+
+def solve(
+    network: Network,
+    *,
+    intervals: IntervalPolicy | Choice | str | None = None,
+    base_stock: BaseStockOptimizer | Choice | str | None = None,
+    bounds: BoundGenerator | Choice | str | None = None,
+    evaluator: Evaluator | Choice | str | None = None,
+    time_limit: float | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a policy. Each strategy is a name or an object, and by default the spec's.
+
+    After `time_limit` seconds, or on Ctrl-C, a search returns the best policy that it has.
+    """
+    budget = Budget(time_limit, on_progress)
+    with budget.ended_by_ctrl_c():
+        return solve_within(
+            budget, network, intervals=intervals, base_stock=base_stock, bounds=bounds, evaluator=evaluator
+        )
+
+
+def evaluate(
+    network: Network, policy: Policy, *, evaluator: Evaluator | Choice | str | None = None
+) -> Result:
+    """The cost and service of a given policy."""
+    started = time.perf_counter()
+    strategy: Evaluator = EVALUATOR.strategy(network, evaluator)
+    result = strategy.evaluate(network, policy := policy.matched_to(network))
+    if names := _off_calendar(network, policy):
+        warn(f"the policy's interval is not among the allowed_intervals of {some(names)}")
+    return attrs.evolve(result, seconds=time.perf_counter() - started)
+
+
+def simulate(network: Network, policy: Policy, *, periods: int | None = None, seed: int = 0) -> Result:
+    """The figures of a simulated run, with a 95% interval for the total cost."""
+    return evaluate(network, policy, evaluator=Simulation(periods, seed))
+
+
+def solve_within(budget: Budget, network: Network, **given: object) -> Result:
+    """`solve` for jobs of many solves, which Ctrl-C should stop as a whole."""
+    started = time.perf_counter()
+    chooser, optimizer, generator, reporter = strategies(network, **given)
+    require_solvable(network)
+    steering = reporter if isinstance(reporter, Cycle) else Exact()
+    if network.orders(network.warehouse):
+        proposal = _search(network, chooser, Toolkit(optimizer, generator, steering, budget))
+    else:
+        proposal = Proposal(complete_policy(network, {}, {}), 0.0)
+
+    # What is claimed rests on the exact figures, whichever evaluator reports them.
+    policy = proposal.policy.matched_to(network)
+    exact = Exact().evaluate(network, policy)
+    if names := [*_off_calendar(network, policy), *missed_targets(network, exact)]:
+        raise SpecError(f"the strategies chose a policy that breaks the spec at {some(names)}")
+    cost, lower_bound = exact.cost.total, proposal.lower_bound
+    if lower_bound is None:
+        lower_bound = generator.bounds(network, cost).lower_bound
+    if lower_bound > cost * (1 + TOLERANCE):
+        raise SpecError(f"the strategies gave a lower bound of {lower_bound}, above a cost of {cost}")
+    is_proved = cost <= lower_bound * (1 + TOLERANCE)
+    return attrs.evolve(
+        exact if isinstance(reporter, Exact) else reporter.evaluate(network, policy),
+        method=name_of(chooser),
+        status="optimal" if is_proved else "feasible",
+        lower_bound=cost if is_proved else max(lower_bound, 0.0),
+        gap=0.0 if is_proved else cost / lower_bound - 1 if lower_bound > 0 else None,
+        seconds=time.perf_counter() - started,
+    )
+
+
+def missed_targets(network: Network, result: Result) -> list[str]:
+    """The retailers whose fill rate is below their target by more than rounding."""
+    return [
+        each.name
+        for each in result.facilities
+        if each.fill_rate is not None and each.fill_rate < (network[each.name].fill_rate or 0) - 1e-11
+    ]
+
+
+def _search(network: Network, chooser: IntervalPolicy, tools: Toolkit) -> Proposal:
+    capped = _capped(network, tools.bounds.bounds(network, math.inf))
+    proposal = chooser.propose(capped, tools)
+    if capped is network or proposal.lower_bound is None:
+        return proposal
+    # A bound within the cap says nothing of the policies beyond it, so search those too.
+    beyond = Optimal().propose(network, attrs.evolve(tools, base_stock=BranchAndBound(), bounds=_NoBounds()))
+    return Proposal(proposal.policy, beyond.lower_bound)
+
+
+class _NoBounds:
+    def bounds(self, network: Network, ceiling: float) -> Bounds:
+        return Bounds()
+
+
+def _capped(network: Network, caps: Bounds) -> Network:
+    """The network with each calendar cut down to its cap."""
+
+    def cut(facility: Facility) -> Facility:
+        calendar, cap = facility.allowed_intervals, caps.range_of(facility.name)
+        low = max(calendar.min, cap.shortest)
+        high = min(filter(None, (calendar.longest, cap.longest)), default=None)
+        if not network.orders(facility) or (low, high) == (calendar.min, calendar.longest):
+            return facility
+        if high and not calendar.between(low, high):
+            message = f"has none within the bounds ({cap.shortest} to {cap.longest}); widen them"
+            refuse([facility.problem(message, "allowed_intervals")])
+        return attrs.evolve(facility, allowed_intervals=Calendar(low, high, calendar.only))
+
+    facilities = tuple(map(cut, network.facilities)) if caps.ranges else network.facilities
+    return network if facilities == network.facilities else attrs.evolve(network, facilities=facilities)
+
+
+def _off_calendar(network: Network, policy: Policy) -> list[str]:
+    return [name for name, each in policy.intervals.items() if each not in network[name].allowed_intervals]

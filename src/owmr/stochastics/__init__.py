@@ -1,0 +1,1 @@
+"""Probability, as arrays in and arrays out. Nothing here knows a cost."""

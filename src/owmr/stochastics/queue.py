@@ -1,0 +1,183 @@
+"""Each retailer's part, B, of the warehouse's queue at the moment that it orders.
+
+Given the wait W of `stockouts`, B is the retailer's demand over a time W, plus the unfilled
+part of the order that emptied the shelf, if that order was its own (see `overshoot`).
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from owmr.stochastics.arrays import Floats, Ints, chunks, similar_sizes, spans, starts_of
+from owmr.stochastics.overshoot import mean_excess, overshoot_change
+from owmr.stochastics.stockouts import Stockouts, WarehouseDemand
+from owmr.stochastics.streams import Streams
+from owmr.stochastics.timetable import Panel, Timetable
+
+
+@frozen(eq=False)
+class Group:
+    """Retailers of similar size, whose laws share one table."""
+
+    members: Ints
+    timetable: Timetable
+
+
+class Queue:
+    """The queue of a warehouse with this lead time, and intervals up to `longest_interval`."""
+
+    def __init__(self, streams: Streams, copies: Ints, lead: int, longest_interval: int) -> None:
+        reach = lead + longest_interval - 1
+        self.streams, self.lead = streams, lead
+        self.demand = WarehouseDemand(streams.pooled(copies), streams.customers.max(), reach)
+        widths = streams.most(np.arange(len(copies)), reach)
+        self.groups = [
+            Group(members, Timetable(streams, members, reach))
+            for members in similar_sizes(widths, 2_000)
+        ]
+        self.group_of, self.seat_of = np.empty((2, len(copies)), dtype=np.int64)
+        for index, group in enumerate(self.groups):
+            self.group_of[group.members] = index
+            self.seat_of[group.members] = np.arange(len(group.members))
+
+    @cached_property
+    def excess(self) -> Floats:
+        return mean_excess(self.streams)
+
+    def ample_stock(self, interval: Ints) -> Ints:
+        """The warehouse stock beyond which there is never a queue."""
+        return self.demand.streams.most(np.zeros_like(interval), self.lead + interval - 1)
+
+
+class Backlogs:
+    """Every retailer's B in several cases, each a (stock, interval, step).
+
+    The step is the gcd of the warehouse's interval and a retailer's. The retailer orders 0,
+    step, 2·step, … periods after the warehouse's last receipt, each equally often.
+    """
+
+    def __init__(self, queue: Queue, stock: Ints, interval: Ints, step: Ints) -> None:
+        self._queue, self._cases = queue, (stock, interval, step)
+        self._offsets = _Offsets(queue, stock, interval, step)
+        offsets, lumpy = self._offsets, queue.demand.is_lumpy
+
+        # With no stock the wait is the whole window; otherwise it is 0 but for a stockout.
+        sure_wait = np.where(offsets.stock == 0, offsets.window, 0.0)[:, None]
+        sure_chance, mean_wait = np.ones_like(sure_wait), sure_wait.copy()
+        on_shelf = np.zeros((len(sure_wait), min(stock.max(), len(queue.excess)) if lumpy else 0))
+        self._weights = [_PanelWeights(len(sure_wait)) for _ in queue.groups]
+        for rows, stockouts in offsets.stockouts():
+            sure_chance[rows, 0] -= stockouts.chances.sum(axis=1)
+            mean_wait[rows, 0] = np.vecdot(stockouts.chances, stockouts.waits)
+            met = stockouts.on_shelf.sum(axis=1)[:, : on_shelf.shape[1]]
+            on_shelf[rows, : met.shape[1]] = met
+            for group, weights in zip(queue.groups, self._weights, strict=True):
+                weights.add(group.timetable, rows, stockouts.waits, stockouts.chances)
+        for group, weights in zip(queue.groups, self._weights, strict=True):
+            weights.add(group.timetable, np.arange(len(sure_wait)), sure_wait, sure_chance)
+
+        self.mean: Floats = offsets.average(mean_wait) * queue.streams.mean
+        """[case, retailer] is E[B]."""
+        if lumpy:
+            self.mean += offsets.average(on_shelf) @ queue.excess[: on_shelf.shape[1]]
+        self._later_demand: dict[int, Floats] = {}
+
+    def pmf(self, group: int, case: Ints, retailer: Ints, *, exact: bool = True) -> Floats:
+        """[i, k] is P(B = k) for case[i] and retailer[i], who all belong to this group.
+
+        If not `exact`, the overshoot is left out. That is quicker, and only makes B smaller.
+        """
+        if group not in self._later_demand:
+            self._later_demand[group] = self._mix(group)
+        seat = self._queue.seat_of[retailer]
+        pmf: Floats = self._later_demand[group][case, seat]
+        if exact and self._queue.demand.is_lumpy:
+            size = len(self._queue.groups[group].members)
+            pairs, inverse = np.unique(case * size + seat, return_inverse=True)
+            pmf += self._overshoot(self._queue.groups[group], *np.divmod(pairs, size))[inverse]
+        return pmf
+
+    def _mix(self, index: int) -> Floats:
+        """[case, seat, k] is the pmf of the retailer's demand over the wait."""
+        group = self._queue.groups[index]
+        pmf = np.zeros((len(self.mean), len(group.members), group.timetable.width))
+        for panel, by_offset in self._weights[index].panels.values():
+            weights = self._offsets.average(by_offset)
+            cases = np.flatnonzero(weights.any(axis=1))
+            mixed = np.tensordot(weights[cases], panel.pmf, axes=1)
+            if mixed.shape == pmf.shape and len(self._weights[index].panels) == 1:
+                return mixed
+            pmf[cases, :, panel.first : panel.first + panel.width] += mixed
+        return pmf
+
+    def _overshoot(self, group: Group, case: Ints, seat: Ints) -> Floats:
+        """What the overshoot adds to each pair's pmf. Pairs come sorted by case."""
+        change = np.zeros((len(case), group.timetable.width))
+        if (largest := self._queue.streams.largest_order[group.members].max()) == 1:
+            return change
+        cases, case = np.unique(case, return_inverse=True)
+        stock, interval, step = (each[cases] for each in self._cases)
+        depth = int(min(largest - 1, stock.max()))
+        for part in chunks(len(cases), (interval // step).max() * group.timetable.nodes * depth // 16):
+            offsets = _Offsets(self._queue, stock[part], interval[part], step[part])
+            shelf = _PanelWeights(len(offsets.stock), depth)
+            for rows, stockouts in offsets.stockouts():
+                shelf.add(group.timetable, rows, stockouts.waits, stockouts.on_shelf[..., :depth])
+            pairs = slice(*np.searchsorted(case, [part.start, part.stop]))
+            for panel, by_offset in shelf.panels.values():
+                added = overshoot_change(
+                    panel,
+                    self._queue.streams.table(group.members[seat[pairs]]),
+                    offsets.average(by_offset),
+                    case[pairs] - part.start,
+                    seat[pairs],
+                    group.timetable.width - panel.first,
+                )
+                change[pairs, panel.first : panel.first + added.shape[1]] += added
+        return change
+
+
+class _Offsets:
+    """The distinct (stock, window) pairs that some cases average over."""
+
+    def __init__(self, queue: Queue, stock: Ints, interval: Ints, step: Ints) -> None:
+        self._demand, self._counts = queue.demand, interval // step
+        case, position = spans(self._counts)
+        window = queue.lead + position * step[case]
+        stride = window.max() + 1
+        pairs, self._pair_of = np.unique(stock[case] * stride + window, return_inverse=True)
+        self.stock, self.window = np.divmod(pairs, stride)
+
+    def stockouts(self) -> Iterator[tuple[Ints, Stockouts]]:
+        """The rows at which the warehouse may or may not run out, in batches."""
+        earliest, _ = self._demand.streams.time_to_reach(0, self.stock)
+        rows = np.flatnonzero((self.stock > 0) & (self.window > earliest))
+        depth = min(len(self._demand.orders_of_at_least), self.stock.max())
+        for part in chunks(len(rows), 16 * (64 + depth)):
+            yield rows[part], Stockouts(self._demand, self.stock[rows[part]], self.window[rows[part]])
+
+    def average(self, by_pair: Floats) -> Floats:
+        """From a row for each pair to a row for each case."""
+        totals = np.add.reduceat(by_pair[self._pair_of], starts_of(self._counts))
+        mean: Floats = (totals.T / self._counts).T
+        return mean
+
+
+class _PanelWeights:
+    """Weights on waits, moved to the nodes of a timetable's panels."""
+
+    def __init__(self, rows: int, depth: int | None = None) -> None:
+        self._rows, self._depth = rows, () if depth is None else (depth,)
+        self.panels: dict[float, tuple[Panel, Floats]] = {}
+
+    def add(self, timetable: Timetable, rows: Ints, waits: Floats, weights: Floats) -> None:
+        for panel, touched, basis in timetable.cover(waits):
+            if (key := panel.times[0]) not in self.panels:
+                self.panels[key] = panel, np.zeros((self._rows, timetable.nodes, *self._depth))
+            total = self.panels[key][1]
+            if self._depth:
+                total[rows[touched], :, : weights.shape[2]] += basis.mT @ weights[touched]
+            else:
+                total[rows[touched]] += (weights[touched, None] @ basis)[:, 0]
