@@ -50,7 +50,13 @@ def giant_and_dwarfs():
     """One store at 150 units among 36 at 0.15: the whole, the giant alone, the rest alone."""
     warehouse, *dwarfs = chain(36, demand=(0.14, 0.16)).facilities
     giant = Facility(
-        "giant", supplier="dc", lead_time=2, order_cost=8, holding_cost=1.5, backorder_cost=25, demand=150
+        "giant",
+        supplier="dc",
+        lead_time=2,
+        order_cost=8,
+        holding_cost=1.5,
+        backorder_cost=25,
+        demand=150,
     )
     return [Network([warehouse, *stores]) for stores in ([giant, *dwarfs], [giant], dwarfs)]
 

@@ -43,14 +43,16 @@ class Role:
         if given is None or given == in_spec.name:
             given = in_spec
         try:
-            strategy = self._build(as_choice(given)) if isinstance(given, Choice | str) else given
+            strategy = self.build(as_choice(given)) if isinstance(given, Choice | str) else given
             if isinstance(strategy, type) or not callable(getattr(strategy, self.method, None)):
                 raise SpecError(f"must be a name, or an object with the method {self.method}()")
             if check := getattr(strategy, "check", None):
                 check(network)
         except SpecError as error:
             place = in_spec.origin.place or network.origin.key_places.get("solver", "")
-            raise SpecError(*(self._placed(each, place * (given is in_spec)) for each in error.problems)) from None
+            raise SpecError(
+                *(self._placed(each, place * (given is in_spec)) for each in error.problems)
+            ) from None
         return strategy
 
     def _placed(self, problem: Problem, place: str) -> Problem:
@@ -58,7 +60,7 @@ class Role:
             return problem
         return attrs.evolve(problem, place=problem.place or place, subject=self.key)
 
-    def _build(self, choice: Choice) -> object:
+    def build(self, choice: Choice) -> object:
         cls = self.classes.get(choice.name) or self._installed(choice.name)
         if attrs.has(cls) and attrs.fields(cls):
             return read_record(choice.options, attrs.resolve_types(cls))
@@ -87,19 +89,6 @@ BASE_STOCK = Role("base_stock", "optimize", (BranchAndBound, Axsater))
 BOUNDS = Role("bounds", "bounds", (CostSplit, Box))
 EVALUATOR = Role("evaluator", "evaluate", (Exact, Cycle, Simulation))
 ROLES = (INTERVALS, BASE_STOCK, BOUNDS, EVALUATOR)
-
-
-def strategies(network: Network, **given: object) -> list[Any]:
-    """A strategy for each role, or every reason why not."""
-    built, problems = [], list[Problem]()
-    for role in ROLES:
-        try:
-            built.append(role.strategy(network, given.get(role.key)))
-        except SpecError as error:
-            problems += error.problems
-    if problems:
-        raise SpecError(*problems)
-    return built
 
 
 def name_of(strategy: object) -> str:

@@ -3,6 +3,8 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import attrs
 
@@ -18,12 +20,12 @@ from owmr.intervals.optimal import Optimal
 from owmr.intervals.protocol import IntervalPolicy, Proposal, Toolkit
 from owmr.model.calendar import Calendar
 from owmr.model.choices import Choice
-from owmr.model.errors import SpecError, refuse, some, warn
+from owmr.model.errors import SpecError, attempt_all, refuse, some, warn
 from owmr.model.facility import Facility
 from owmr.model.network import Network
 from owmr.model.policy import Policy, complete_policy
 from owmr.model.result import TOLERANCE, Result
-from owmr.registry import EVALUATOR, name_of, strategies
+from owmr.registry import EVALUATOR, ROLES, name_of
 from owmr.search.budget import Budget, Progress
 
 
@@ -44,7 +46,12 @@ def solve(
     budget = Budget(time_limit, on_progress)
     with budget.ended_by_ctrl_c():
         return solve_within(
-            budget, network, intervals=intervals, base_stock=base_stock, bounds=bounds, evaluator=evaluator
+            budget,
+            network,
+            intervals=intervals,
+            base_stock=base_stock,
+            bounds=bounds,
+            evaluator=evaluator,
         )
 
 
@@ -60,7 +67,9 @@ def evaluate(
     return attrs.evolve(result, seconds=time.perf_counter() - started)
 
 
-def simulate(network: Network, policy: Policy, *, periods: int | None = None, seed: int = 0) -> Result:
+def simulate(
+    network: Network, policy: Policy, *, periods: int | None = None, seed: int = 0
+) -> Result:
     """The figures of a simulated run, with a 95% interval for the total cost."""
     return evaluate(network, policy, evaluator=Simulation(periods, seed))
 
@@ -68,8 +77,7 @@ def simulate(network: Network, policy: Policy, *, periods: int | None = None, se
 def solve_within(budget: Budget, network: Network, **given: object) -> Result:
     """`solve` for jobs of many solves, which Ctrl-C should stop as a whole."""
     started = time.perf_counter()
-    chooser, optimizer, generator, reporter = strategies(network, **given)
-    require_solvable(network)
+    chooser, optimizer, generator, reporter = check(network, **given)
     steering = reporter if isinstance(reporter, Cycle) else Exact()
     if network.orders(network.warehouse):
         proposal = _search(network, chooser, Toolkit(optimizer, generator, steering, budget))
@@ -85,7 +93,9 @@ def solve_within(budget: Budget, network: Network, **given: object) -> Result:
     if lower_bound is None:
         lower_bound = generator.bounds(network, cost).lower_bound
     if lower_bound > cost * (1 + TOLERANCE):
-        raise SpecError(f"the strategies gave a lower bound of {lower_bound}, above a cost of {cost}")
+        raise SpecError(
+            f"the strategies gave a lower bound of {lower_bound}, above a cost of {cost}"
+        )
     is_proved = cost <= lower_bound * (1 + TOLERANCE)
     return attrs.evolve(
         exact if isinstance(reporter, Exact) else reporter.evaluate(network, policy),
@@ -97,12 +107,19 @@ def solve_within(budget: Budget, network: Network, **given: object) -> Result:
     )
 
 
+def check(network: Network, **given: object) -> list[Any]:
+    """The strategy for each role, or at once every reason why the network cannot be solved."""
+    checks = [partial(role.strategy, network, given.get(role.key)) for role in ROLES]
+    return attempt_all([*checks, partial(require_solvable, network)])[:-1]
+
+
 def missed_targets(network: Network, result: Result) -> list[str]:
     """The retailers whose fill rate is below their target by more than rounding."""
     return [
         each.name
         for each in result.facilities
-        if each.fill_rate is not None and each.fill_rate < (network[each.name].fill_rate or 0) - 1e-11
+        if each.fill_rate is not None
+        and each.fill_rate < (network[each.name].fill_rate or 0) - 1e-11
     ]
 
 
@@ -112,7 +129,9 @@ def _search(network: Network, chooser: IntervalPolicy, tools: Toolkit) -> Propos
     if capped is network or proposal.lower_bound is None:
         return proposal
     # A bound within the cap says nothing of the policies beyond it, so search those too.
-    beyond = Optimal().propose(network, attrs.evolve(tools, base_stock=BranchAndBound(), bounds=_NoBounds()))
+    beyond = Optimal().propose(
+        network, attrs.evolve(tools, base_stock=BranchAndBound(), bounds=_NoBounds())
+    )
     return Proposal(proposal.policy, beyond.lower_bound)
 
 
@@ -136,8 +155,16 @@ def _capped(network: Network, caps: Bounds) -> Network:
         return attrs.evolve(facility, allowed_intervals=Calendar(low, high, calendar.only))
 
     facilities = tuple(map(cut, network.facilities)) if caps.ranges else network.facilities
-    return network if facilities == network.facilities else attrs.evolve(network, facilities=facilities)
+    return (
+        network
+        if facilities == network.facilities
+        else attrs.evolve(network, facilities=facilities)
+    )
 
 
 def _off_calendar(network: Network, policy: Policy) -> list[str]:
-    return [name for name, each in policy.intervals.items() if each not in network[name].allowed_intervals]
+    return [
+        name
+        for name, each in policy.intervals.items()
+        if each not in network[name].allowed_intervals
+    ]

@@ -46,10 +46,14 @@ class Axsater:
 
         (stockless,), _ = surveyor.visit([whole], np.array([0]), math.inf)
         stocks = np.arange(whole[1].stock)
-        costs = _costs_at_levels(surveyor, interval, stocks, np.array([stockless.low, options.ample_level]))
+        costs = _costs_at_levels(
+            surveyor, interval, stocks, np.array([stockless.low, options.ample_level])
+        )
         lowest, highest = sorted(costs.argmin(axis=0))
         plan = _best_among(surveyor, whole, stocks[lowest : highest + 1])
-        return policy_of(network, plan if system.warehouse_holding else least_sufficient_stock(surveyor, plan))
+        return policy_of(
+            network, plan if system.warehouse_holding else least_sufficient_stock(surveyor, plan)
+        )
 
 
 def _costs_at_levels(surveyor: Surveyor, interval: int, stocks: Ints, levels: Ints) -> Floats:
@@ -59,11 +63,14 @@ def _costs_at_levels(surveyor: Surveyor, interval: int, stocks: Ints, levels: In
         intervals = np.full_like(stocks[part], interval)
         backlogs, case = surveyor.backlogs(intervals, stocks[part])
         row = np.tile(np.arange(case.shape[1]), len(case))
-        relief = options.echelon * backlogs.mean[case, options.kind]
+        backlog = backlogs.mean[case, options.kind].ravel()
         for index, level in enumerate(levels[:, row]):
-            psi = options.psi(row, level, surveyor.pricer.backorders(backlogs, case.ravel(), row, level))
-            retailers = (psi.reshape(case.shape) - relief) @ options.copies
-            costs[part, index] = surveyor.system.warehouse_terms(intervals, stocks[part]) + retailers
+            backorders = surveyor.pricer.backorders(backlogs, case.ravel(), row, level)
+            cost = options.falling(row, level, backorders, backlog) + options.rate[row] * backlog
+            retailers = cost.reshape(case.shape) @ options.copies
+            costs[part, index] = (
+                surveyor.system.warehouse_terms(intervals, stocks[part]) + retailers
+            )
     return costs
 
 

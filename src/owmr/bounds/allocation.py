@@ -32,13 +32,18 @@ class Allocation:
         self.line = cycle_stock(system.mean, self._kept_holding, self._kept_shortage, 0)
         """Below each retailer's stock cost, by Jensen's inequality. Where level, so is the cost."""
         self._steepest = self._passed_shortage.min(axis=1)
-        self.warehouse_rises = (self._warehouse_holding > 0) & (self._steepest > self._warehouse_holding)
+        self.warehouse_rises = (self._warehouse_holding > 0) & (
+            self._steepest > self._warehouse_holding
+        )
 
     def retailer_stock_costs(self, kind: Ints, interval: Ints) -> Floats:
         """[split, row] is c̲_j without its order cost or its constant."""
         costs = np.empty((len(self._steepest), len(kind)))
         for rows, table in cycles(self.system.streams, kind, self.system.lead[kind], interval):
-            holding, shortage = self._kept_holding[:, kind[rows], None], self._kept_shortage[:, kind[rows], None]
+            holding, shortage = (
+                self._kept_holding[:, kind[rows], None],
+                self._kept_shortage[:, kind[rows], None],
+            )
             costs[:, rows] = stock_costs(table, holding, shortage).min(axis=-1)
         return np.where(self.line.slope[:, kind] > 0, costs, 0)
 
@@ -75,18 +80,29 @@ class Allocation:
         system, splits = self.system, len(self._steepest)
         constant, full_stock = np.zeros((2, splits))
         steps: list[list[Floats]] = [[] for _ in range(splits)]
-        for rows, table in cycles(system.streams, system.kinds, system.lead, np.ones_like(system.kinds)):
-            holding, shortage = self._passed_holding[:, rows, None], self._passed_shortage[:, rows, None]
+        for rows, table in cycles(
+            system.streams, system.kinds, system.lead, np.ones_like(system.kinds)
+        ):
+            holding, shortage = (
+                self._passed_holding[:, rows, None],
+                self._passed_shortage[:, rows, None],
+            )
             gain = (holding + shortage) * table.stockout - holding
             wanted = np.logical_and.accumulate(gain > 0, axis=-1)
             copies = system.copies[rows]
-            least = np.where(holding[..., 0] > 0, stock_costs(table, holding, shortage).min(axis=-1), 0)
+            least = np.where(
+                holding[..., 0] > 0, stock_costs(table, holding, shortage).min(axis=-1), 0
+            )
             constant += least @ copies
             full_stock += wanted.sum(axis=-1) @ copies
             for split, each in enumerate(wanted):
                 steps[split].append(np.repeat(gain[split][each], copies[np.nonzero(each)[0]]))
         merged = [np.sort(np.concatenate(each)) for each in steps]
-        return constant, full_stock, [each[each < cap] for each, cap in zip(merged, self._steepest, strict=True)]
+        return (
+            constant,
+            full_stock,
+            [each[each < cap] for each, cap in zip(merged, self._steepest, strict=True)],
+        )
 
 
 def _least_cost(pmf: Floats, steps: Floats, steepest: float, holding: float) -> Floats:
@@ -101,7 +117,9 @@ def _least_cost(pmf: Floats, steps: Floats, steepest: float, holding: float) -> 
     def dearer_than_holding(rows: Ints, start: Ints) -> Bools:
         return np.greater_equal(np.vecdot(pmf[rows], slope_windows[start]), holding)
 
-    start = first_true(dearer_than_holding, np.zeros(count, np.int64), np.full(count, width + len(steps)))
+    start = first_true(
+        dearer_than_holding, np.zeros(count, np.int64), np.full(count, width + len(steps))
+    )
     shortfall_cost = (np.cumsum(slopes) - slopes)[start[:, None] + np.arange(width)]
     least: Floats = np.vecdot(pmf, shortfall_cost) - holding * (start - width)
     return least

@@ -27,4 +27,6 @@ class Box:
 
     def bounds(self, network: Network, ceiling: float) -> Bounds:
         ranges = {each.name: IntervalRange(1, self.max_interval) for each in network.facilities}
-        return Bounds(0.0 if math.isinf(ceiling) else cycle_stock_bounds(network, ceiling).lower_bound, ranges)
+        return Bounds(
+            0.0 if math.isinf(ceiling) else cycle_stock_bounds(network, ceiling).lower_bound, ranges
+        )

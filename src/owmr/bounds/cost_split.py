@@ -78,11 +78,20 @@ def check_splits(network: Network, options: Mapping[str, Sequence[Split]]) -> No
     for key, splits in options.items():
         for split in splits:
             shares = split.values() if isinstance(split, Mapping) else [split]
-            faults += [f"{key}: a share {fault}" for each in shares if (fault := _SHARE.fault(each))]
+            faults += [
+                f"{key}: a share {fault}" for each in shares if (fault := _SHARE.fault(each))
+            ]
             if isinstance(split, Mapping):
                 unknown = [name for name in split if name not in retailers]
-                faults += [f"{key}: no retailer is named {name!r}; {suggestion(name, retailers)}" for name in unknown]
-                if missing := [name for name, each in retailers.items() if name not in split and each.mean_demand]:
+                faults += [
+                    f"{key}: no retailer is named {name!r}; {suggestion(name, retailers)}"
+                    for name in unknown
+                ]
+                if missing := [
+                    name
+                    for name, each in retailers.items()
+                    if name not in split and each.mean_demand
+                ]:
                     faults.append(f"{key}: give a share for {some(missing)} too")
     if faults:
         raise SpecError(*faults)
@@ -100,21 +109,32 @@ def allocate(network: Network, splits: Sequence[tuple[Split, Split]]) -> Allocat
     return Allocation(system, *shares)
 
 
-def _split_bounds(network: Network, splits: Sequence[tuple[Split, Split]], ceiling: float) -> list[Bounds]:
+def _split_bounds(
+    network: Network, splits: Sequence[tuple[Split, Split]], ceiling: float
+) -> list[Bounds]:
     allocation = allocate(network, splits)
-    system, warehouse, retailers = allocation.system, WarehouseCurve(allocation), RetailerCurves(allocation)
+    system, warehouse, retailers = (
+        allocation.system,
+        WarehouseCurve(allocation),
+        RetailerCurves(allocation),
+    )
     lower_bounds = warehouse.least + retailers.least @ system.copies + allocation.constant
     # The margin keeps a policy that ties with the ceiling from being lost to rounding.
     slack = np.maximum(ceiling - lower_bounds, 0) + 1e-10 * ceiling
     by_kind = cache(lambda: retailers.ranges(slack))
 
     def by_name(split: int) -> dict[str, IntervalRange]:
-        return {name: by_kind()[split][kind] for name, kind in zip(system.names, system.kind_of, strict=True)}
+        return {
+            name: by_kind()[split][kind]
+            for name, kind in zip(system.names, system.kind_of, strict=True)
+        }
 
     return [
         Bounds(
             float(lower_bounds[split]),
-            LazyRanges(network, partial(warehouse.range, split, slack[split]), partial(by_name, split)),
+            LazyRanges(
+                network, partial(warehouse.range, split, slack[split]), partial(by_name, split)
+            ),
             settings={"alpha": alpha, "holding_share": holding_share},
         )
         for split, (alpha, holding_share) in enumerate(splits)

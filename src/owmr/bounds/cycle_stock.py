@@ -21,4 +21,6 @@ def cycle_stock_bounds(network: Network, ceiling: float) -> Bounds:
         low, high = (each[system.kind_of].tolist() for each in floors.retailer_ranges(ceiling))
         return dict(zip(system.names, map(IntervalRange, low, high), strict=True))
 
-    return Bounds(lowest, LazyRanges(network, warehouse, retailers), settings={"bound": "cycle-stock"})
+    return Bounds(
+        lowest, LazyRanges(network, warehouse, retailers), settings={"bound": "cycle-stock"}
+    )

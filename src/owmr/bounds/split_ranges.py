@@ -23,7 +23,10 @@ class WarehouseCurve:
         self._intervals = np.array([self._calendar.shortest])
         self._stock = allocation.warehouse_stock_costs(self._intervals)
         self._extend()
-        while self._can_extend() and (self._stock[:, -1] < self._costs.min(axis=1))[allocation.warehouse_rises].any():
+        while (
+            self._can_extend()
+            and (self._stock[:, -1] < self._costs.min(axis=1))[allocation.warehouse_rises].any()
+        ):
             self._extend()
         # Beyond the table, the cost is at least the last stock cost and the least order cost.
         last = self._calendar.longest
@@ -74,17 +77,26 @@ class RetailerCurves:
         limit = np.where(self._longest > 0, system.ordering(kinds, longest), 0)
 
         steepest = np.maximum(line.slope.max(axis=0), 1e-300)
-        economic = np.sqrt(np.minimum(system.order_cost, steepest * limits.ECONOMIC_INTERVAL**2) / steepest)
-        trial = system.next_allowed(kinds, np.where(self._rises.any(axis=0), economic, 1).astype(np.int64))
+        economic = np.sqrt(
+            np.minimum(system.order_cost, steepest * limits.ECONOMIC_INTERVAL**2) / steepest
+        )
+        trial = system.next_allowed(
+            kinds, np.where(self._rises.any(axis=0), economic, 1).astype(np.int64)
+        )
         _, high = affordable(self._order_cost, line, self._costs(kinds, trial))
         reach = np.sqrt(_TABLE_CELLS / len(kinds) / (1 + system.mean)).astype(np.int64)
         high = np.where(self._rises, high, 0).max(axis=0).clip(trial, np.maximum(trial, reach))
 
         kind, interval = system.allowed(np.ones_like(high), high)
-        stock, starts = allocation.retailer_stock_costs(kind, interval), starts_of(np.bincount(kind))
+        stock, starts = (
+            allocation.retailer_stock_costs(kind, interval),
+            starts_of(np.bincount(kind)),
+        )
         tabled = np.minimum.reduceat(stock + system.ordering(kind, interval), starts, axis=1)
         after = system.next_allowed(kinds, high + 1)
-        beyond = np.maximum(self._least_line_from(after), np.maximum.reduceat(stock, starts, axis=1))
+        beyond = np.maximum(
+            self._least_line_from(after), np.maximum.reduceat(stock, starts, axis=1)
+        )
         least = np.minimum(tabled, np.where(after > high, beyond, np.inf))
         self.least: Floats = np.where(self._rises, least, limit)
         self._reach = reach
@@ -96,7 +108,9 @@ class RetailerCurves:
 
         # A range too long to table keeps the wider one that the line gives.
         tabled = self._rises & (high <= self._reach)
-        kind, interval = system.allowed(np.ones_like(system.kinds), np.where(tabled, high, 0).max(axis=0))
+        kind, interval = system.allowed(
+            np.ones_like(system.kinds), np.where(tabled, high, 0).max(axis=0)
+        )
         kept = (self._costs(kind, interval) <= budget[:, kind]) & tabled[:, kind]
         split, row = np.nonzero(kept)
         low[split, kind[row]], high[split, kind[row]] = interval[row], interval[row]
@@ -110,9 +124,13 @@ class RetailerCurves:
 
     def _costs(self, kind: Ints, interval: Ints) -> Floats:
         allocation = self._allocation
-        return allocation.system.ordering(kind, interval) + allocation.retailer_stock_costs(kind, interval)
+        return allocation.system.ordering(kind, interval) + allocation.retailer_stock_costs(
+            kind, interval
+        )
 
     def _least_line_from(self, interval: Ints) -> Floats:
         line = self._allocation.line
-        best = np.sqrt(self._order_cost / np.where(self._rises, line.slope, np.inf)).clip(min=interval)
+        best = np.sqrt(self._order_cost / np.where(self._rises, line.slope, np.inf)).clip(
+            min=interval
+        )
         return self._order_cost / best + line(best)

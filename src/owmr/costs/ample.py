@@ -26,7 +26,8 @@ def ample_supply(system: System, kind: Ints, interval: Ints, delay: Ints | int =
     level, cost, bound = np.empty_like(kind), np.empty(len(kind)), np.empty(len(kind))
     for rows, table in cycles(system.streams, kind, system.lead[kind] + delay, interval):
         holding, backorder, target = (
-            each[kind[rows], None] for each in (system.holding, system.backorder_cost, system.target)
+            each[kind[rows], None]
+            for each in (system.holding, system.backorder_cost, system.target)
         )
         costs = stock_costs(table, holding, backorder)
         enough = table.stockout <= stockout_limit(holding, backorder)
@@ -34,7 +35,9 @@ def ample_supply(system: System, kind: Ints, interval: Ints, delay: Ints | int =
             enough &= table.unfilled <= unfilled_limit(target)
         best = enough.argmax(axis=1)
         level[rows], cost[rows] = best, costs[np.arange(len(best)), best]
-        bound[rows] = _priced(costs, 1 - target - table.unfilled, best) if target.any() else cost[rows]
+        bound[rows] = (
+            _priced(costs, 1 - target - table.unfilled, best) if target.any() else cost[rows]
+        )
     return Ample(level, cost, np.minimum(bound, cost))
 
 

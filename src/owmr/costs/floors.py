@@ -29,7 +29,9 @@ class Floors:
         """Each kind's best interval, were it alone and its demand certain."""
 
         # G is tabled as far as it can matter to a retailer alone. Beyond that, ℓ stands for it.
-        budget = system.ordering(kinds, self.economic) + ample_supply(system, kinds, self.economic).bound
+        budget = (
+            system.ordering(kinds, self.economic) + ample_supply(system, kinds, self.economic).bound
+        )
         _, high = affordable(system.ordering(kinds, np.ones_like(kinds)), self._line, budget)
         high = np.maximum(high, self.economic)
         self._kind, interval = system.allowed(np.ones_like(high), high)
@@ -106,7 +108,9 @@ class Floors:
         order_cost = system.ordering(system.kinds, self._beyond) * self._beyond
         upstream = interval[:, None].astype(float)
         own_slope, shared_slope = (1 - shared) * line.slope, shared * line.slope
-        best = relaxed_interval(order_cost, own_slope, shared_slope, upstream).clip(min=self._beyond)
+        best = relaxed_interval(order_cost, own_slope, shared_slope, upstream).clip(
+            min=self._beyond
+        )
         beyond = order_cost / best + line(best) + shared_slope * (upstream - best).clip(min=0)
         beyond[:, ~self._has_beyond] = np.inf
         return np.minimum(np.minimum.reduceat(tabled, self._starts, axis=1), beyond)

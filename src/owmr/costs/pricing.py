@@ -12,6 +12,7 @@ from owmr.stochastics.cycles import cycles
 from owmr.stochastics.queue import Backlogs, Queue
 
 _BACKORDERS, _STOCKOUT, _UNFILLED = range(3)
+_SMALL_TABLE = 40_000
 
 
 class Pricer:
@@ -22,7 +23,14 @@ class Pricer:
     """
 
     def __init__(
-        self, system: System, queue: Queue, kind: Ints, interval: Ints, lowest: Ints, *, service: bool
+        self,
+        system: System,
+        queue: Queue,
+        kind: Ints,
+        interval: Ints,
+        lowest: Ints,
+        *,
+        service: bool,
     ) -> None:
         self._system, self._kind, self._interval = system, kind, interval
         self._group = queue.group_of[kind]
@@ -35,7 +43,9 @@ class Pricer:
         self._stockout_limit = stockout_limit(system.holding, system.backorder_cost)[kind]
         self._unfilled_limit = unfilled_limit(system.target)[kind]
 
-    def figures(self, backlogs: Backlogs, case: Ints, row: Ints, level: Ints) -> tuple[Floats, Floats]:
+    def figures(
+        self, backlogs: Backlogs, case: Ints, row: Ints, level: Ints
+    ) -> tuple[Floats, Floats]:
         """Mean backorders and the fill rate at these levels."""
         backorders, unfilled = np.empty((2, len(row)))
         for part, mixer in self._mixers(backlogs, case, row, exact=True):
@@ -50,7 +60,14 @@ class Pricer:
         return backorders
 
     def best(
-        self, backlogs: Backlogs, case: Ints, row: Ints, low: Ints, high: Ints, *, exact: bool = True
+        self,
+        backlogs: Backlogs,
+        case: Ints,
+        row: Ints,
+        low: Ints,
+        high: Ints,
+        *,
+        exact: bool = True,
     ) -> tuple[Ints, Floats]:
         """The cheapest level that meets the target, known to lie in low..high; its backorders."""
         level, backorders = np.empty_like(row), np.empty(len(row))
@@ -86,9 +103,12 @@ class Pricer:
         """Table new rows. Column i holds level `highest − i`, so that B runs forward."""
         if not len(new := row[self._slot[row] < 0]):
             return
-        new, tables, used = np.unique(new), self._tables[group], self._used[group]
+        tables, used, members = self._tables[group], self._used[group], self._group == group
+        # A small group is quicker to table at once than piece by piece.
+        is_small = np.count_nonzero(members) * tables.shape[2] < _SMALL_TABLE
+        new = np.flatnonzero(members) if is_small else np.unique(new)
         if used + len(new) > tables.shape[1]:
-            room = min(2 * (used + len(new)), np.count_nonzero(self._group == group))
+            room = min(2 * (used + len(new)), np.count_nonzero(members))
             self._tables[group] = np.empty((self._figures, room, tables.shape[2]))
             self._tables[group][:, :used] = tables[:, :used]
             tables = self._tables[group]

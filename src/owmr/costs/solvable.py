@@ -36,7 +36,9 @@ def require_tractable(network: Network, intervals: Mapping[str, int]) -> None:
             problems.append(retailer.problem(message, "demand"))
     if (units := system_of(network).total_mean * reach) > limits.NETWORK_UNITS:
         size = f"sees {units:,.0f} units over its lead time and interval"
-        problems.append(warehouse.problem(f"{size}, past the limit of {limits.NETWORK_UNITS:,}; {advice}"))
+        problems.append(
+            warehouse.problem(f"{size}, past the limit of {limits.NETWORK_UNITS:,}; {advice}")
+        )
     refuse(problems)
 
 

@@ -65,6 +65,7 @@ class System:
         self.streams = Streams([rates[int(index)] for index in table[6]])
         self._calendars = [calendar for calendar in calendars if isinstance(calendar, Calendar)]
         self._calendar_of = table[7].astype(np.int64)
+        self.is_poisson = bool(self.streams.largest_order.max() == 1)
         self.total_mean = float(self.copies @ self.mean)
 
     def queue(self, longest_interval: int) -> Queue:
@@ -94,7 +95,9 @@ class System:
         """Each kind's allowed intervals from its low to its high, as rows of (kind, interval)."""
         runs = [
             self._calendars[calendar].between(first, last)
-            for calendar, first, last in zip(self._calendar_of, low.tolist(), high.tolist(), strict=True)
+            for calendar, first, last in zip(
+                self._calendar_of, low.tolist(), high.tolist(), strict=True
+            )
         ]
         kind = np.repeat(self.kinds, [len(run) for run in runs])
         return kind, np.fromiter(chain.from_iterable(runs), np.int64, len(kind))
@@ -111,7 +114,10 @@ class System:
         return np.array([values[name] for name in self.names])
 
     def by_name(self, warehouse: int, retailers: Ints) -> dict[str, int]:
-        return {self.warehouse: int(warehouse), **dict(zip(self.names, retailers.tolist(), strict=True))}
+        return {
+            self.warehouse: int(warehouse),
+            **dict(zip(self.names, retailers.tolist(), strict=True)),
+        }
 
     def _per_period(self, cost: Floats | float, customers: Floats, interval: Ints) -> Floats:
         placed = 1.0 if self.charge_empty_orders else -np.expm1(-customers * interval)

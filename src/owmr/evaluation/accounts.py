@@ -21,7 +21,9 @@ class Averages:
     fill_rate: float | None = None
 
 
-def account(network: Network, policy: Policy, averages: Mapping[str, Averages], method: str) -> Result:
+def account(
+    network: Network, policy: Policy, averages: Mapping[str, Averages], method: str
+) -> Result:
     """The result of a policy. A facility with no averages sees no demand, and just holds stock."""
     costs, facilities = [], []
     for facility, entry in zip(network.facilities, policy.facilities, strict=True):

@@ -66,7 +66,10 @@ class _Recursion:
         name, lead = self.warehouse.name, self.warehouse.lead_time
         position = self.level[name] + sum(self.level[each.name] for each in self.retailers)
         echelon = np.mean(
-            [position - self.rate * (lead + r % self.interval[name] + 1) for r in range(self.length)]
+            [
+                position - self.rate * (lead + r % self.interval[name] + 1)
+                for r in range(self.length)
+            ]
         )
         at_retailers = sum(each.on_hand - each.backorders for each in averages.values())
         in_transit = sum(each.mean_demand * each.lead_time for each in self.retailers)

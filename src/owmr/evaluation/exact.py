@@ -30,7 +30,11 @@ def _averages(network: Network, policy: Policy) -> dict[str, Averages]:
     intervals, levels, system = policy.intervals, policy.base_stocks, system_of(network)
     require_tractable(network, intervals)
     upstream, stock = intervals[system.warehouse], levels[system.warehouse]
-    kind, interval, level = system.kind_of, system.by_retailer(intervals), system.by_retailer(levels)
+    kind, interval, level = (
+        system.kind_of,
+        system.by_retailer(intervals),
+        system.by_retailer(levels),
+    )
 
     queue = system.queue(upstream)
     steps, case = np.unique(np.gcd(upstream, interval), return_inverse=True)
@@ -47,6 +51,8 @@ def _averages(network: Network, policy: Policy) -> dict[str, Averages]:
         on_hand=float(stock - unreceived + unshipped.sum()),
         in_transit=float(in_transit.sum()),
     )
-    columns = np.array([system.ordering(kind, interval), on_hand, 0 * on_hand, backorders, fill_rate])
+    columns = np.array(
+        [system.ordering(kind, interval), on_hand, 0 * on_hand, backorders, fill_rate]
+    )
     retailers = (Averages(*row) for row in columns.T.tolist())
     return {system.warehouse: warehouse, **dict(zip(system.names, retailers, strict=True))}

@@ -25,7 +25,14 @@ class Ledger:
         """Take in a stretch of periods, and return the cost of each."""
         always = self._run.network.charge_empty_orders
         orders = flows.is_order_period if always else np.sign(flows.ordered)
-        figures = orders, flows.on_hand, flows.in_transit, flows.backorders, flows.served, flows.demand
+        figures = (
+            orders,
+            flows.on_hand,
+            flows.in_transit,
+            flows.backorders,
+            flows.served,
+            flows.demand,
+        )
         self._totals += [each.sum(axis=0) for each in figures]
         costs: Floats = (
             orders @ self._order_cost
@@ -37,12 +44,16 @@ class Ledger:
         return costs
 
     def result(self, method: str) -> Result:
-        orders, on_hand, in_transit, backorders, served, demand = (self._totals / self.periods).tolist()
+        orders, on_hand, in_transit, backorders, served, demand = (
+            self._totals / self.periods
+        ).tolist()
         ordering = (self._order_cost * orders).tolist()
         warehouse, *retailers = self._run.facilities
         averages = {warehouse.name: Averages(ordering[0], on_hand[0], sum(in_transit[1:]))}
         for column, retailer in enumerate(retailers, start=1):
             fill_rate = served[column] / demand[column] if demand[column] else None
-            averages[retailer.name] = Averages(ordering[column], on_hand[column], 0.0, backorders[column], fill_rate)
+            averages[retailer.name] = Averages(
+                ordering[column], on_hand[column], 0.0, backorders[column], fill_rate
+            )
         result = account(self._run.network, self._run.policy, averages, method)
         return attrs.evolve(result, status="simulated")

@@ -11,7 +11,7 @@ from attrs import field, frozen
 from owmr.costs.solvable import require_tractable
 from owmr.evaluation.ledger import Ledger
 from owmr.model.errors import refuse, warn
-from owmr.model.fields import Range, about, range_problems, whole
+from owmr.model.fields import UNWRITTEN, Range, about, range_problems, whole
 from owmr.model.network import Network
 from owmr.model.policy import Policy
 from owmr.model.result import Result
@@ -37,16 +37,20 @@ class Simulation:
         ),
     )
     seed: int = field(
-        default=0, converter=whole, metadata=about("Seeds the random demand.", Range(0, 2**63, whole=True))
+        default=0,
+        converter=whole,
+        metadata=about("Seeds the random demand.", Range(0, 2**63, whole=True)),
     )
+
+    observe: Callable[[Run, Flows], None] | None = field(
+        default=None, kw_only=True, eq=False, metadata=UNWRITTEN
+    )
+    """Is shown each stretch of periods in turn."""
 
     def __attrs_post_init__(self) -> None:
         refuse(range_problems(self))
 
-    def evaluate(
-        self, network: Network, policy: Policy, observe: Callable[[Run, Flows], None] | None = None
-    ) -> Result:
-        """`observe` is shown each stretch of periods in turn."""
+    def evaluate(self, network: Network, policy: Policy) -> Result:
         if network.orders(network.warehouse):
             require_tractable(network, policy.intervals)
         run = Run(network, policy)
@@ -58,8 +62,8 @@ class Simulation:
             running = spent + np.cumsum(ledger.add(stretch))
             reached = (batch_ends > start) & (batch_ends <= ledger.periods)
             spent_by_end[reached] = running[batch_ends[reached] - start - 1]
-            if observe:
-                observe(run, stretch)
+            if self.observe:
+                self.observe(run, stretch)
 
         result = ledger.result(self.name)
         margin = _margin(np.diff(spent_by_end, prepend=0), np.diff(batch_ends, prepend=0))
@@ -76,7 +80,9 @@ def _batch_ends(run: Run, periods: int) -> Ints:
     """Batches far longer than the system's memory are nearly independent."""
     needed = _MEMORIES_A_BATCH * run.rules.memory
     if periods < 5 * needed:
-        warn(f"{periods:,} periods are too few to trust the 95% interval; simulate {5 * needed:,} or more")
+        warn(
+            f"{periods:,} periods are too few to trust the 95% interval; simulate {5 * needed:,} or more"
+        )
     count = min(max(periods // needed, 2), _BATCHES)
     length = periods // count
     # Whole cycles keep the calendar's own rhythm out of the spread between batches.

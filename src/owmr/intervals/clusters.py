@@ -31,7 +31,9 @@ class Cluster:
         """The first allowed multiple that the next one does not beat, if any is allowed."""
         end = min(each.longest or limits.INTERVAL for each in self.calendars)
         multiples = takewhile(lambda each: each <= end, count(multiple_of, multiple_of))
-        allowed = (each for each in multiples if all(each in calendar for calendar in self.calendars))
+        allowed = (
+            each for each in multiples if all(each in calendar for calendar in self.calendars)
+        )
         tried = list(islice(allowed, 1))
         while more := list(islice(allowed, 3 + len(tried))):
             tried = [tried[-1], *more]
@@ -45,7 +47,8 @@ class ClusterHeuristic:
     """Tries Roundy's clusters, then one cluster of all, and keeps the cheaper policy."""
 
     alpha: Split = field(
-        default=Share(0.5), metadata=about("The share of backorder cost allocated to the warehouse.")
+        default=Share(0.5),
+        metadata=about("The share of backorder cost allocated to the warehouse."),
     )
     holding_share: Split = field(
         default=Share(0), metadata=about("The share of echelon holding cost allocated to it.")
@@ -55,14 +58,21 @@ class ClusterHeuristic:
         check_splits(network, {"alpha": [self.alpha], "holding_share": [self.holding_share]})
 
     def cheapest(
-        self, network: Network, tools: Toolkit, choose: Callable[[list[Cluster]], dict[str, int] | None]
+        self,
+        network: Network,
+        tools: Toolkit,
+        choose: Callable[[list[Cluster]], dict[str, int] | None],
     ) -> Proposal:
         """`choose` gives the intervals for one clustering, or None if the calendars forbid it."""
         allocation = allocate(network, [(self.alpha, self.holding_share)])
         found = [each for clusters in _clusterings(allocation) if (each := choose(clusters))]
         if not found:
-            raise SpecError("allowed_intervals: this heuristic finds no policy within them; use 'optimal'")
-        policies = [tools.plan(network, each) for each in found[: 1 if found[0] == found[-1] else 2]]
+            raise SpecError(
+                "allowed_intervals: this heuristic finds no policy within them; use 'optimal'"
+            )
+        policies = [
+            tools.plan(network, each) for each in found[: 1 if found[0] == found[-1] else 2]
+        ]
         if len(policies) > 1:
             policies.sort(key=lambda policy: tools.cost(network, policy))
         return Proposal(policies[0])
@@ -81,7 +91,9 @@ def _clusterings(allocation: Allocation) -> Iterator[list[Cluster]]:
 
     def alone(kinds: Iterable[int]) -> Iterator[Cluster]:
         for kind in kinds:
-            yield Cluster(names[kind], frozenset([system.calendar(kind)]), _own_cost(allocation, kind))
+            yield Cluster(
+                names[kind], frozenset([system.calendar(kind)]), _own_cost(allocation, kind)
+            )
 
     in_e = relax(system).with_warehouse
     if not in_e.all():
@@ -114,7 +126,10 @@ def _joint_cost(allocation: Allocation, kinds: Ints) -> Callable[[Ints], Floats]
     def cost(interval: Ints) -> Floats:
         kind, each = np.repeat(kinds, len(interval)), np.tile(interval, len(kinds))
         if splits_well:
-            own, stock = allocation.warehouse_costs(interval)[0], allocation.retailer_stock_costs(kind, each)[0]
+            own, stock = (
+                allocation.warehouse_costs(interval)[0],
+                allocation.retailer_stock_costs(kind, each)[0],
+            )
         else:
             own, stock = system.warehouse_ordering(interval), ample_supply(system, kind, each).bound
         if not (splits_well and allocation.warehouse_rises[0]):

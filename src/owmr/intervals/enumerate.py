@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise, product
 from typing import ClassVar
 
-from attrs import frozen
+from attrs import field, frozen
 
 from owmr.base_stock.axsater import Axsater
 from owmr.base_stock.branch_and_bound import BranchAndBound
@@ -14,11 +14,10 @@ from owmr.costs.system import system_of
 from owmr.intervals.integer_ratio import IntegerRatio
 from owmr.intervals.protocol import Proposal, Toolkit
 from owmr.model.errors import SpecError, warn
+from owmr.model.fields import Range, about
 from owmr.model.network import Network
 from owmr.model.policy import Policy
 from owmr.search.budget import Progress
-
-HOPELESS = 1_000_000
 
 
 @frozen
@@ -26,13 +25,20 @@ class Enumerate:
     """Its time grows as the product of the ranges, so it suits a few retailers only."""
 
     name: ClassVar[str] = "enumerate"
+    max_vectors: int = field(
+        default=1_000_000,
+        metadata=about(
+            "A count of vectors above this is hopeless, and needs a time limit.",
+            Range(1, 10**18, whole=True),
+        ),
+    )
 
     def propose(self, network: Network, tools: Toolkit) -> Proposal:
-        best = _start(network, tools)
+        best = starting_policy(network, tools)
         cost = tools.cost(network, best)
         choices, floor, is_complete = _choices(network, tools, cost)
         total = math.prod(map(len, choices.values()))
-        if total > HOPELESS:
+        if total > self.max_vectors:
             count = f"{total:,}" if total < 10**12 else f"about 10^{math.log10(total):.0f}"
             message = f"'enumerate' would have to try {count} vectors of intervals; use 'optimal'"
             if not tools.budget.is_limited:
@@ -52,12 +58,15 @@ class Enumerate:
         return Proposal(best, cost if is_proof else floor)
 
 
-def _start(network: Network, tools: Toolkit) -> Policy:
+def starting_policy(network: Network, tools: Toolkit) -> Policy:
+    """The heuristic's policy, or where calendars defeat it, the one that orders most often."""
     try:
         return IntegerRatio().propose(network, tools).policy
     except SpecError:
         ordering = filter(network.orders, network.facilities)
-        return tools.plan(network, {each.name: each.allowed_intervals.shortest for each in ordering})
+        return tools.plan(
+            network, {each.name: each.allowed_intervals.shortest for each in ordering}
+        )
 
 
 def _choices(

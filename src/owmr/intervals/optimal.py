@@ -25,7 +25,9 @@ class Optimal:
     def propose(self, network: Network, tools: Toolkit) -> Proposal:
         def within_bounds(intervals: Ints, cost: float) -> Bools:
             allowed = tools.bounds.bounds(network, cost).range_of(network.warehouse.name)
-            return (intervals >= allowed.shortest) & (intervals <= (allowed.longest or intervals.max()))
+            return (intervals >= allowed.shortest) & (
+                intervals <= (allowed.longest or intervals.max())
+            )
 
         plan, lower_bound = best_plan(system_of(network), tools.budget, within_bounds)
         policy = policy_of(network, plan)

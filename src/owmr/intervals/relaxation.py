@@ -47,7 +47,9 @@ def relax(system: System) -> Relaxation:
     return Relaxation(high, np.clip(high, leaves_g, joins_l))
 
 
-def nearest_powers_of_two(network: Network, intervals: dict[str, float], strategy: str) -> dict[str, int]:
+def nearest_powers_of_two(
+    network: Network, intervals: dict[str, float], strategy: str
+) -> dict[str, int]:
     """For each facility, the allowed power of two that is nearest in ratio."""
     rounded = {}
     for name, interval in intervals.items():

@@ -77,7 +77,9 @@ class Demand:
 
     def _problems(self) -> Iterator[Problem]:
         problem = self.origin.problem
-        given = [key for key in ("variance", "std", "order_sizes") if getattr(self, key) is not None]
+        given = [
+            key for key in ("variance", "std", "order_sizes") if getattr(self, key) is not None
+        ]
         if len(given) > 1:
             yield problem(f"{' and '.join(given)} each set the spread; keep one", *given)
         if 0 < self.mean < limits.LEAST_DEMAND:

@@ -2,9 +2,12 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
 
 from attrs import field, frozen
+
+T = TypeVar("T")
 
 
 @frozen
@@ -56,6 +59,18 @@ def refuse(problems: Iterable[Problem]) -> None:
     """Raise all of the problems together, if there are any."""
     if found := list(problems):
         raise SpecError(*found)
+
+
+def attempt_all(steps: Iterable[Callable[[], T]]) -> list[T]:
+    """The outcome of every step, or the problems of all those that failed."""
+    outcomes, problems = [], list[Problem]()
+    for step in steps:
+        try:
+            outcomes.append(step())
+        except SpecError as error:
+            problems += error.problems
+    refuse(problems)
+    return outcomes
 
 
 def warn(message: str) -> None:

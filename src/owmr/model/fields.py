@@ -12,6 +12,9 @@ from owmr.model.errors import Origin, Problem
 Share = NewType("Share", float)
 """A fraction, which a file may give as 0.95 or as 95%."""
 
+UNWRITTEN = {"written": False}
+"""The metadata of a field that no file can set."""
+
 
 @frozen
 class Range:
@@ -40,12 +43,14 @@ def about(description: str, within: Range | None = None) -> dict[str, Any]:
 
 def origin_field() -> Any:
     """Where a record was read. It serves error messages, and is no part of the value."""
-    return attrs.field(default=Origin(), eq=False, repr=False, kw_only=True)
+    return attrs.field(default=Origin(), eq=False, repr=False, kw_only=True, metadata=UNWRITTEN)
 
 
 def written_fields(cls: type) -> dict[str, "attrs.Attribute[Any]"]:
     """The fields of an attrs class that a file may set, by key."""
-    return {each.name: each for each in attrs.fields(cls) if each.init and each.name != "origin"}
+    return {
+        each.name: each for each in attrs.fields(cls) if each.init and each.metadata != UNWRITTEN
+    }
 
 
 def whole(value: Any) -> Any:

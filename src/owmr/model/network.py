@@ -103,7 +103,11 @@ class Network:
     def require_poisson(self, strategy: str, instead: str) -> None:
         """Refuse lumpy demand on behalf of a strategy that cannot honour it."""
         for retailer in self.retailers:
-            if retailer.demand and retailer.mean_demand and len(retailer.demand.customer_rates()) > 1:
+            if (
+                retailer.demand
+                and retailer.mean_demand
+                and len(retailer.demand.customer_rates()) > 1
+            ):
                 message = f"is lumpy, and {strategy} needs Poisson demand; use {instead!r}"
                 refuse([retailer.problem(message, "demand")])
 

@@ -23,6 +23,7 @@ from owmr.model.fields import Share, written_fields
 T = TypeVar("T")
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?")
+_COMMA_ADVICE = "write numbers with a decimal point, and no comma"
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 
@@ -84,7 +85,8 @@ def read_fields(
             if key not in ignore:
                 known = [*fields, *ignore]
                 keys = filter(None, (key, nearest(key, known)))
-                problems.append(origin.problem(f"is not a key; {suggestion(key, known)}", *keys, subject=subject))
+                advice = _COMMA_ADVICE if _NUMBER.fullmatch(key) else suggestion(key, known)
+                problems.append(origin.problem(f"is not a key; {advice}", *keys, subject=subject))
         elif not is_null(value) or (key == "name" and value and subject):
             hook, kind, within = fields[key]
             try:
@@ -137,7 +139,9 @@ def _shown(value: object) -> str:
 
 def _text(value: object, _: type) -> str:
     if not isinstance(value, str):
-        raise SpecError(f"must be one piece of text, not {_shown(value)}; put it in quotes, or keep one value")
+        raise SpecError(
+            f"must be just one name, not {_shown(value)}; keep one, or quote it if it is a name"
+        )
     return str(value)
 
 
@@ -146,7 +150,7 @@ def _number(value: object, _: object = None) -> float:
         return value
     text = value.strip().replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else ""
     if not _NUMBER.fullmatch(plain := re.sub(r"(?<=\d)_(?=\d)", "", text) if "_" in text else text):
-        advice = "; write a decimal point, and no thousands separator" if "," in text else ""
+        advice = f"; {_COMMA_ADVICE}" if "," in text else ""
         raise SpecError(f"must be a finite number, not {_shown(value)}{advice}")
     return float(plain)
 

@@ -66,7 +66,9 @@ class Policy:
     @property
     def base_stocks(self) -> dict[str, int]:
         """The local level of each facility that states one, as all do after `matched_to`."""
-        return {each.name: each.base_stock for each in self.facilities if each.base_stock is not None}
+        return {
+            each.name: each.base_stock for each in self.facilities if each.base_stock is not None
+        }
 
     def matched_to(self, network: Network) -> "Policy":
         """This policy in the network's order and with both levels, if it fits the network."""

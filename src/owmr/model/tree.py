@@ -33,9 +33,17 @@ def shape_problems(tree: "nx.DiGraph[str]", facilities: Sequence[Facility]) -> I
         if (first := spec[facility.name]) is not facility:
             where = f" at {first.origin.place}" if first.origin.place else ""
             yield facility.problem(f"is also the name of a facility{where}; rename one", "name")
-        if facility.supplier is not None and facility.supplier not in tree:
-            advice = suggestion(facility.supplier, roots or spec)
-            yield facility.problem(f"no facility is named {facility.supplier!r}; {advice}", "supplier")
+
+    # A supplier mistyped once, in the defaults, is one problem and not one for each retailer.
+    unknown = {
+        (each.supplier, each.origin.key_places.get("supplier", each.name)): each
+        for each in facilities
+        if each.supplier is not None and each.supplier not in tree
+    }
+    for (name, _), facility in unknown.items():
+        yield facility.problem(
+            f"no facility is named {name!r}; {suggestion(name, roots or spec)}", "supplier"
+        )
 
     for cycle in nx.simple_cycles(tree) if not nx.is_directed_acyclic_graph(tree) else ():
         message = f"supply runs in a cycle through {some(cycle)}; the warehouse has no supplier"

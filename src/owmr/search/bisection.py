@@ -11,7 +11,8 @@ from owmr.search.budget import Budget, Progress
 from owmr.search.points import SLACK, Gap, Plan, Surveyor
 from owmr.stochastics.arrays import Floats, Ints
 
-_BATCH_CELLS = 2_000_000
+_BATCH_CELLS = 4_000_000
+_FREE_POINTS, _FREE_CELLS = 24, 200_000
 
 
 def bisect_stock(
@@ -35,16 +36,19 @@ def bisect_stock(
     while best is None or (open_gaps and not budget.spent):
         ceiling = best.cost if best else math.inf
         taken = [heapq.heappop(open_gaps) for _ in range(min(batch_size, len(open_gaps)))]
-        gaps = [gap for _, _, gap in taken]
-        stock = np.array([_split(left.stock, right.stock) for left, right in gaps])
-        points, better = surveyor.visit(gaps, stock, ceiling)
+        # A round has a fixed price, so a round with few gaps cuts each in several places.
+        ways = max(2, min(_FREE_POINTS, _FREE_CELLS // surveyor.cells) // len(taken))
+        cuts = [_cuts(left.stock, right.stock, ways) for _, _, (left, right) in taken]
+        gaps = [gap for (_, _, gap), stocks in zip(taken, cuts, strict=True) for _ in stocks]
+        points, better = surveyor.visit(gaps, np.concatenate(cuts), ceiling)
         best = better or best
         assert best is not None, "any plan beats no plan"
 
+        visited = iter(points)
         halves = [
             (inherited, half)
-            for (inherited, _, (left, right)), point in zip(taken, points, strict=True)
-            for half in ((left, point), (point, right))
+            for (inherited, _, (left, right)), stocks in zip(taken, cuts, strict=True)
+            for half in itertools.pairwise([left, *itertools.islice(visited, len(stocks)), right])
             if half[1].stock - half[0].stock > 1
         ]
         for (inherited, half), bound in zip(halves, _bounds(surveyor, halves), strict=True):
@@ -73,6 +77,14 @@ def _bounds(surveyor: Surveyor, halves: Sequence[tuple[float, Gap]]) -> list[flo
 
 def _least(open_gaps: Sequence[tuple[float, int, Gap]]) -> float:
     return open_gaps[0][0] if open_gaps else math.inf
+
+
+def _cuts(below: int, above: int, ways: int) -> list[int]:
+    """The stocks that divide a gap in up to so many ways, by halving."""
+    if ways < 2 or above - below < 2:
+        return []
+    middle = _split(below, above)
+    return [*_cuts(below, middle, ways // 2), middle, *_cuts(middle, above, ways // 2)]
 
 
 def _split(below: int, above: int) -> int:

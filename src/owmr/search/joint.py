@@ -39,7 +39,9 @@ def best_plan(
         options = free_options(system, intervals[band], floors.economic)
         surveyor = Surveyor(system, options, int(intervals[band].max()))
         is_first = plan is None
-        plan, unexplored = bisect_stock(surveyor, intervals[band], floor[band], plan, budget, elsewhere)
+        plan, unexplored = bisect_stock(
+            surveyor, intervals[band], floor[band], plan, budget, elsewhere
+        )
         del options, surveyor
 
         bound, searched = min(bound, unexplored), np.append(searched, intervals[band])

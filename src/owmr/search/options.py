@@ -2,37 +2,45 @@
 
 import numpy as np
 
-from owmr.costs.ample import ample_supply
+from owmr.costs.ample import Ample, ample_supply
 from owmr.costs.deterministic import Line, affordable, retailer_cycle_stock
 from owmr.costs.system import System
-from owmr.stochastics.arrays import Floats, Ints, starts_of
+from owmr.stochastics.arrays import Bools, Floats, Ints, starts_of
 
 
 class Options:
     """Rows of (kind, interval). Retailers in one block all take the block's cheapest row.
 
-    A row's cost is c = ψ − h·E[B], with h the echelon holding cost. At its best level, ψ never
-    rises with the warehouse's stock; nor does E[B]. Every bound of the search rests on that.
+    At its best level a row costs c = falling + rate·E[B], and neither `falling` nor E[B] ever
+    rises with the warehouse's stock. Every bound of the search rests on that.
+
+    For a *steady* row, one with no target in a network of Poisson demand, `falling` holds the
+    retailer's own stock cost. For any other it also holds H·E[B], which bounds less tightly.
     """
 
-    def __init__(self, system: System, kind: Ints, interval: Ints, block: Ints, block_of: Ints) -> None:
+    def __init__(
+        self, system: System, kind: Ints, interval: Ints, block: Ints, block_of: Ints, ample: Ample
+    ) -> None:
         self.kind, self.interval, self.block, self.block_of = kind, interval, block, block_of
         self.copies = np.bincount(block_of)
         self._starts = starts_of(np.bincount(block))
-        self.holding, self.backorder_cost = system.holding[kind], system.backorder_cost[kind]
-        self.echelon = self.holding - system.warehouse_holding
+        self._holding, self._backorder_cost = system.holding[kind], system.backorder_cost[kind]
+        self.steady = _is_steady(system)[kind]
+        self.carried = np.where(self.steady, 0, self._holding)
+        """The cost of E[B] that `falling` holds."""
+        self.rate = system.warehouse_holding - self.carried
 
-        ample = ample_supply(system, kind, interval)
-        fixed = system.ordering(kind, interval) + system.upstream(kind, interval)
-        self.ample_level, self.ample_psi = ample.level, fixed + ample.cost
+        fixed = _fixed_cost(system, kind, interval)
+        self.ample_level, self.ample_cost = ample.level, fixed + ample.cost
         self.floor = fixed + ample.bound
         """c is at least this, plus the warehouse's holding cost on E[B]."""
         covered = system.mean[kind] * (system.lead[kind] + (interval + 1) / 2)
-        self._psi_base = fixed - self.holding * covered
+        self._base = fixed - self._holding * covered
 
-    def psi(self, row: Ints, level: Ints, backorders: Floats) -> Floats:
-        holding = self.holding[row]
-        return self._psi_base[row] + holding * level + (holding + self.backorder_cost[row]) * backorders
+    def falling(self, row: Ints, level: Ints, backorders: Floats, backlog: Floats) -> Floats:
+        holding = self._holding[row]
+        stock = holding * level + (holding + self._backorder_cost[row]) * backorders
+        return self._base[row] + stock + (self.carried[row] - holding) * backlog
 
     def least(self, by_row: Floats) -> Floats:
         """The least value in each block, along the last axis."""
@@ -48,7 +56,9 @@ def fixed_options(system: System, interval: Ints) -> Options:
     """No choice: each retailer has the interval given for it."""
     stride = interval.max() + 1
     rows, block_of = np.unique(system.kind_of * stride + interval, return_inverse=True)
-    return Options(system, *np.divmod(rows, stride), np.arange(len(rows)), block_of)
+    kind, interval = np.divmod(rows, stride)
+    ample = ample_supply(system, kind, interval)
+    return Options(system, kind, interval, np.arange(len(rows)), block_of, ample)
 
 
 def free_options(system: System, warehouse_intervals: Ints, economic: Ints) -> Options:
@@ -62,17 +72,33 @@ def free_options(system: System, warehouse_intervals: Ints, economic: Ints) -> O
     kind = np.broadcast_to(kinds, multiple.shape).ravel()
     rival = system.next_allowed(kind, multiple.ravel())
     upstream = np.repeat(warehouse_intervals, len(kinds))
-    delay = system.warehouse_lead + upstream - np.gcd(upstream, rival)
+    longest_offset = upstream - np.gcd(upstream, rival)
+    delay = system.warehouse_lead + longest_offset
     dearer_holding = np.maximum(system.holding[kind], system.warehouse_holding)
+    queue_cost = (
+        dearer_holding
+        * system.mean[kind]
+        * np.where(_is_steady(system)[kind], longest_offset, delay)
+    )
     price = (
-        system.ordering(kind, rival)
-        + system.upstream(kind, rival)
+        _fixed_cost(system, kind, rival)
         + ample_supply(system, kind, rival, delay).cost
-        + dearer_holding * system.mean[kind] * delay
+        + queue_cost
     )
     price = price.reshape(multiple.shape).max(axis=0) * (1 + 1e-9)
 
     stock, committed = retailer_cycle_stock(system), system.warehouse_holding * system.mean / 2
     line = Line(stock.slope + committed, stock.intercept + system.upstream(kinds, 0 * kinds))
     kind, interval = system.allowed(*affordable(system.ordering(kinds, 0 * kinds + 1), line, price))
-    return Options(system, kind, interval, kind, system.kind_of)
+    ample = ample_supply(system, kind, interval)
+    kept = _fixed_cost(system, kind, interval) + ample.bound <= price[kind]
+    ample = Ample(ample.level[kept], ample.cost[kept], ample.bound[kept])
+    return Options(system, kind[kept], interval[kept], kind[kept], system.kind_of, ample)
+
+
+def _fixed_cost(system: System, kind: Ints, interval: Ints) -> Floats:
+    return system.ordering(kind, interval) + system.upstream(kind, interval)
+
+
+def _is_steady(system: System) -> Bools:
+    return np.equal(system.target, 0) & system.is_poisson

@@ -41,7 +41,9 @@ class Run:
         stretch = max(int(_STRETCH_CELLS / cells), 2 * memory)
         customers = source.draw(memory)
         for start in range(0, periods, stretch):
-            customers = customers.last(memory).followed_by(source.draw(min(stretch, periods - start)))
+            customers = customers.last(memory).followed_by(
+                source.draw(min(stretch, periods - start))
+            )
             yield flows(self.rules, customers, start - memory, skip=memory)
 
     def replay(self, sales: Ints, seed: int) -> Flows:

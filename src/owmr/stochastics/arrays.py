@@ -1,6 +1,7 @@
 """Array types, and the few array idioms that the kernels share."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,10 @@ Complexes = NDArray[np.complex128]
 CHUNK_CELLS = 250_000
 """Temporary arrays of about this many cells stay in the processor's cache."""
 
+# Freeing one large block teaches glibc to keep freed memory. Otherwise it maps each large
+# temporary afresh, and the page faults take a quarter of a solve. The block is never touched.
+np.empty(4_000_000)
+
 
 def spans(counts: Ints) -> tuple[Ints, Ints]:
     """For runs of these lengths laid end to end: each element's run, and its place in it."""
@@ -22,6 +27,12 @@ def spans(counts: Ints) -> tuple[Ints, Ints]:
 
 def starts_of(counts: Ints) -> Ints:
     return np.cumsum(counts) - counts
+
+
+def runs(values: Ints) -> Iterator[tuple[int, slice]]:
+    """Each run of equal values: the value, and where it lies."""
+    starts = np.flatnonzero(np.diff(values, prepend=-1)).tolist()
+    return ((values[start], slice(start, end)) for start, end in pairwise([*starts, len(values)]))
 
 
 def chunks(count: int, width: int) -> Iterator[slice]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from owmr.stochastics.arrays import Floats, Ints, chunks, fft_length, similar_sizes, sum_from_right
-from owmr.stochastics.streams import Streams, spectrum
+from owmr.stochastics.streams import Streams, growth, spectrum
 
 
 class Cycles:
@@ -20,19 +20,23 @@ class Cycles:
         self, streams: Streams, which: Ints, lead: Ints, interval: Ints, width: int
     ) -> None:
         self.mean = streams.mean[which] * (lead + (interval + 1) / 2)
-        self._cycle_demand = (streams.mean[which] * interval)[:, None]
-        self._interval = interval[:, None]
+        self._interval, self._rate = interval[:, None], streams.mean[which, None]
         self._width = fft_length(width)
-        self._exponent = streams.exponent(which, self._width)
-        self._lead = lead[:, None]
-        self._growth = np.expm1(self._interval * self._exponent)
+        # Rows of one stream and lead differ only in their interval, so they share the rest.
+        stride = lead.max() + 2
+        shared, self._source = np.unique(which * stride + lead + 1, return_inverse=True)
+        self._exponent = streams.exponent(shared // stride, self._width)
+        self._lead = (shared % stride - 1)[:, None]
+        self._growth = growth(self._interval * self._exponent[self._source])
 
     @cached_property
     def pmf(self) -> Floats:
         """P(X = y). The mean over m is a geometric sum of generating functions."""
-        step = self._interval * np.expm1(self._exponent)
-        over_cycle = np.divide(self._growth, step, out=np.ones_like(step), where=step != 0)
-        return np.fft.irfft(spectrum((self._lead + 1) * self._exponent) * over_cycle, self._width)
+        step = growth(self._exponent)
+        is_flat = step == 0
+        first = spectrum((self._lead + 1) * self._exponent) / np.where(is_flat, 1, step)
+        over_cycle = np.where(is_flat[self._source], 1, self._growth * (1 / self._interval))
+        return np.fft.irfft(first[self._source] * over_cycle, self._width)
 
     @cached_property
     def stockout(self) -> Floats:
@@ -47,8 +51,9 @@ class Cycles:
     @cached_property
     def unfilled(self) -> Floats:
         """The share of units that find the shelf empty: what a cycle adds to backorders."""
-        change = np.fft.irfft(spectrum(self._lead * self._exponent) * self._growth, self._width)
-        return sum_from_right(_above(change)) / self._cycle_demand
+        opening = spectrum(self._lead * self._exponent)[self._source]
+        change = np.fft.irfft(opening * self._growth, self._width)
+        return sum_from_right(_above(change)) / (self._rate * self._interval)
 
 
 def cycles(

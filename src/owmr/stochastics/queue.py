@@ -67,16 +67,16 @@ class Backlogs:
         sure_wait = np.where(offsets.stock == 0, offsets.window, 0.0)[:, None]
         sure_chance, mean_wait = np.ones_like(sure_wait), sure_wait.copy()
         on_shelf = np.zeros((len(sure_wait), min(stock.max(), len(queue.excess)) if lumpy else 0))
-        self._weights = [_PanelWeights(len(sure_wait)) for _ in queue.groups]
+        self._weights = [_PanelWeights(group.timetable, len(sure_wait)) for group in queue.groups]
         for rows, stockouts in offsets.stockouts():
             sure_chance[rows, 0] -= stockouts.chances.sum(axis=1)
             mean_wait[rows, 0] = np.vecdot(stockouts.chances, stockouts.waits)
-            met = stockouts.on_shelf.sum(axis=1)[:, : on_shelf.shape[1]]
+            met = stockouts.shelf_totals[:, : on_shelf.shape[1]]
             on_shelf[rows, : met.shape[1]] = met
-            for group, weights in zip(queue.groups, self._weights, strict=True):
-                weights.add(group.timetable, rows, stockouts.waits, stockouts.chances)
-        for group, weights in zip(queue.groups, self._weights, strict=True):
-            weights.add(group.timetable, np.arange(len(sure_wait)), sure_wait, sure_chance)
+            for weights in self._weights:
+                weights.add(rows, stockouts.waits, stockouts.chances[..., None])
+        for weights in self._weights:
+            weights.add(np.arange(len(sure_wait)), sure_wait, sure_chance[..., None])
 
         self.mean: Floats = offsets.average(mean_wait) * queue.streams.mean
         """[case, retailer] is E[B]."""
@@ -104,7 +104,7 @@ class Backlogs:
         group = self._queue.groups[index]
         pmf = np.zeros((len(self.mean), len(group.members), group.timetable.width))
         for panel, by_offset in self._weights[index].panels.values():
-            weights = self._offsets.average(by_offset)
+            weights = self._offsets.average(by_offset[..., 0])
             cases = np.flatnonzero(weights.any(axis=1))
             mixed = np.tensordot(weights[cases], panel.pmf, axes=1)
             if mixed.shape == pmf.shape and len(self._weights[index].panels) == 1:
@@ -120,11 +120,13 @@ class Backlogs:
         cases, case = np.unique(case, return_inverse=True)
         stock, interval, step = (each[cases] for each in self._cases)
         depth = int(min(largest - 1, stock.max()))
-        for part in chunks(len(cases), (interval // step).max() * group.timetable.nodes * depth // 16):
+        for part in chunks(
+            len(cases), (interval // step).max() * group.timetable.nodes * depth // 16
+        ):
             offsets = _Offsets(self._queue, stock[part], interval[part], step[part])
-            shelf = _PanelWeights(len(offsets.stock), depth)
-            for rows, stockouts in offsets.stockouts():
-                shelf.add(group.timetable, rows, stockouts.waits, stockouts.on_shelf[..., :depth])
+            shelf = _PanelWeights(group.timetable, len(offsets.stock), depth)
+            for rows, stockouts in offsets.stockouts(depth):
+                shelf.add(rows, stockouts.waits, stockouts.on_shelf(depth))
             pairs = slice(*np.searchsorted(case, [part.start, part.stop]))
             for panel, by_offset in shelf.panels.values():
                 added = overshoot_change(
@@ -150,13 +152,19 @@ class _Offsets:
         pairs, self._pair_of = np.unique(stock[case] * stride + window, return_inverse=True)
         self.stock, self.window = np.divmod(pairs, stride)
 
-    def stockouts(self) -> Iterator[tuple[Ints, Stockouts]]:
+    def stockouts(self, depth: int = 0) -> Iterator[tuple[Ints, Stockouts]]:
         """The rows at which the warehouse may or may not run out, in batches."""
-        earliest, _ = self._demand.streams.time_to_reach(0, self.stock)
+        stocks, which = np.unique(self.stock, return_inverse=True)
+        earliest, latest = (each[which] for each in self._demand.streams.time_to_reach(0, stocks))
         rows = np.flatnonzero((self.stock > 0) & (self.window > earliest))
-        depth = min(len(self._demand.orders_of_at_least), self.stock.max())
-        for part in chunks(len(rows), 16 * (64 + depth)):
-            yield rows[part], Stockouts(self._demand, self.stock[rows[part]], self.window[rows[part]])
+        for part in chunks(len(rows), 12 * (64 + depth)):
+            some = rows[part]
+            yield (
+                some,
+                Stockouts(
+                    self._demand, self.stock[some], self.window[some], earliest[some], latest[some]
+                ),
+            )
 
     def average(self, by_pair: Floats) -> Floats:
         """From a row for each pair to a row for each case."""
@@ -166,18 +174,16 @@ class _Offsets:
 
 
 class _PanelWeights:
-    """Weights on waits, moved to the nodes of a timetable's panels."""
+    """Weights [row, i, k] on waits [row, i], moved to the nodes of a timetable's panels."""
 
-    def __init__(self, rows: int, depth: int | None = None) -> None:
-        self._rows, self._depth = rows, () if depth is None else (depth,)
+    def __init__(self, timetable: Timetable, rows: int, depth: int = 1) -> None:
+        self._timetable, self._shape = timetable, (rows, timetable.nodes, depth)
         self.panels: dict[float, tuple[Panel, Floats]] = {}
 
-    def add(self, timetable: Timetable, rows: Ints, waits: Floats, weights: Floats) -> None:
-        for panel, touched, basis in timetable.cover(waits):
+    def add(self, rows: Ints, waits: Floats, weights: Floats) -> None:
+        for panel, touched, basis in self._timetable.cover(waits):
             if (key := panel.times[0]) not in self.panels:
-                self.panels[key] = panel, np.zeros((self._rows, timetable.nodes, *self._depth))
-            total = self.panels[key][1]
-            if self._depth:
-                total[rows[touched], :, : weights.shape[2]] += basis.mT @ weights[touched]
-            else:
-                total[rows[touched]] += (weights[touched, None] @ basis)[:, 0]
+                self.panels[key] = panel, np.zeros(self._shape)
+            self.panels[key][1][rows[touched], :, : weights.shape[2]] += basis.gather(
+                weights[touched]
+            )

@@ -11,9 +11,9 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from owmr.stochastics.arrays import Floats, Ints, sum_from_right
+from owmr.stochastics.arrays import Floats, Ints, runs, sum_from_right
 from owmr.stochastics.streams import Streams
-from owmr.stochastics.timetable import Timetable
+from owmr.stochastics.timetable import Panel, Timetable
 
 _ONLY = np.zeros(1, dtype=np.int64)
 
@@ -49,34 +49,54 @@ class Stockouts:
     `chances[row, i]` is the probability of `waits[row, i]`. The rest lies at a wait of 0.
     """
 
-    def __init__(self, demand: WarehouseDemand, stock: Ints, window: Ints) -> None:
-        earliest, latest = demand.streams.time_to_reach(0, stock)
+    def __init__(
+        self, demand: WarehouseDemand, stock: Ints, window: Ints, earliest: Floats, latest: Floats
+    ) -> None:
         begin, end = np.minimum(earliest, window), np.minimum(latest, window)
         nodes, weights = _gauss_legendre(demand.nodes_needed(begin, end))
         span = (end - begin)[:, None]
         times, steps = begin[:, None] + span * nodes, span * weights
         self.waits: Floats = window[:, None] - times
 
-        if demand.is_lumpy:
-            on_shelf = _shelf_density(demand, stock, times) * steps[..., None]
-            self.chances: Floats = on_shelf @ demand.orders_of_at_least[: on_shelf.shape[-1]]
-        else:
-            on_shelf = np.empty((*times.shape, 0))
-            self.chances = steps * demand.rate * _poisson(stock[:, None] - 1, demand.rate * times)
-        self.on_shelf: Floats = on_shelf
-        """[row, i, k − 1], times a rate of orders, is the chance that one meets k units."""
+        self._steps = steps
+        self.depth = min(len(demand.orders_of_at_least), int(stock.max())) if demand.is_lumpy else 0
+        self.shelf_totals = np.zeros((len(stock), self.depth))
+        """[row, k − 1], times a rate of orders, is the chance that one meets k units."""
+        if not demand.is_lumpy:
+            self.chances: Floats = (
+                steps * demand.rate * _poisson(stock[:, None] - 1, demand.rate * times)
+            )
+            return
+
+        self.chances = np.zeros_like(times)
+        stocks, self._stock_of = np.unique(stock, return_inverse=True)
+        self._pieces = [
+            (rows, basis, _below(panel, stocks, self.depth))
+            for panel, rows, basis in demand.timetable.cover(times)
+        ]
+        for rows, basis, below in self._pieces:
+            which = self._stock_of[rows]
+            density = below @ demand.orders_of_at_least[: self.depth]
+            self.chances[rows] += steps[rows] * basis.interpolate(density[which, :, None])[..., 0]
+            at_nodes = basis.gather(steps[rows, :, None])[..., 0]
+            for index, run in runs(which):
+                self.shelf_totals[rows[run]] += at_nodes[run] @ below[index]
+
+    def on_shelf(self, depth: int) -> Floats:
+        """[row, i, k − 1] divides `shelf_totals` among the waits, for k up to the depth."""
+        density = np.zeros((*self.waits.shape, min(depth, self.depth)))
+        for rows, basis, below in self._pieces:
+            density[rows] += basis.interpolate(below[self._stock_of[rows], :, :depth])
+        return density * self._steps[..., None]
 
 
-def _shelf_density(demand: WarehouseDemand, stock: Ints, times: Floats) -> Floats:
-    """[row, i, k − 1] is P(D(times[row, i]) = stock[row] − k)."""
-    left = np.arange(1, min(len(demand.orders_of_at_least), stock.max()) + 1)
-    density = np.zeros((*times.shape, len(left)))
-    for panel, rows, basis in demand.timetable.cover(times):
-        columns = stock[rows, None] - left - panel.first
-        table = np.vstack([panel.pmf[:, 0].T, np.zeros(len(panel.times))])
-        columns[(columns < 0) | (columns >= panel.width)] = -1
-        density[rows] += basis @ table[columns].transpose(0, 2, 1)
-    return density
+def _below(panel: Panel, stock: Ints, depth: int) -> Floats:
+    """[i, node, k − 1] is P(D = stock[i] − k) at the node's time."""
+    columns = stock[:, None] - np.arange(1, depth + 1) - panel.first
+    inside = (columns >= 0) & (columns < panel.width)
+    return np.ascontiguousarray(
+        (panel.pmf[:, 0].take(columns, axis=1, mode="clip") * inside).swapaxes(0, 1)
+    )
 
 
 def _poisson(count: Ints, mean: Floats) -> Floats:

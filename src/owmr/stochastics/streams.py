@@ -86,3 +86,9 @@ def spectrum(exponent: Complexes) -> Complexes:
     """exp(exponent), sparing the frequencies that carry nothing."""
     result = np.zeros_like(exponent)
     return np.exp(exponent, out=result, where=exponent.real > -_LOG_ODDS - 10)
+
+
+def growth(exponent: Complexes) -> Complexes:
+    """exp(exponent) − 1, precise near 0, and likewise sparing."""
+    result = np.full_like(exponent, -1)
+    return np.expm1(exponent, out=result, where=exponent.real > -_LOG_ODDS - 10)

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from attrs import frozen
 
-from owmr.stochastics.arrays import Complexes, Floats, Ints, chunks, fft_length
+from owmr.stochastics.arrays import Bools, Complexes, Floats, Ints, chunks, fft_length
 from owmr.stochastics.streams import Streams, spectrum
 
 _KEPT_CELLS = 40_000_000
@@ -44,13 +45,30 @@ class Panel:
             pmf[:, part] = folded[..., window]
         return pmf
 
-    def basis(self, times: Floats) -> Floats:
-        """[…, node] is the node's weight in the interpolant at each time."""
-        terms = times[..., None] - self.times
-        terms[terms == 0] = 1e-100
-        np.divide(self._barycentric, terms, out=terms)
-        terms /= terms.sum(axis=-1, keepdims=True)
-        return terms
+    def basis(self, times: Floats, inside: Bools | bool = True) -> "Basis":
+        with np.errstate(divide="ignore", invalid="ignore"):
+            terms = np.subtract.outer(self.times, times)
+            np.divide(self._barycentric[:, None, None], terms, out=terms)
+            total = terms.sum(axis=0)
+        if not np.isfinite(total).all():
+            return self.basis(np.where(np.isfinite(total), times, np.nextafter(times, 0)), inside)
+        return Basis(terms, np.divide(1, total, out=np.zeros_like(total), where=inside))
+
+
+@frozen(eq=False)
+class Basis:
+    """Barycentric interpolation at times[row, i]: a node's weight is terms[node]·scale."""
+
+    terms: Floats
+    scale: Floats
+
+    def interpolate(self, values: Floats) -> Floats:
+        """From [row, node, k] at the nodes to [row, i, k] at the times."""
+        return self.terms.transpose(1, 2, 0) @ values * self.scale[..., None]
+
+    def gather(self, weights: Floats) -> Floats:
+        """From weights [row, i, k] on the times to weights [row, node, k] on the nodes."""
+        return self.terms.transpose(1, 0, 2) @ (weights * self.scale[..., None])
 
 
 class Timetable:
@@ -66,7 +84,7 @@ class Timetable:
         self._streams, self._which = streams, which
         self._panels: dict[int, Panel] = {}
 
-    def cover(self, times: Floats) -> Iterator[tuple[Panel, Ints, Floats]]:
+    def cover(self, times: Floats) -> Iterator[tuple[Panel, Ints, Basis]]:
         """For each panel that some rows of times touch: it, those rows, and their basis.
 
         The basis is 0 at the times that belong to other panels.
@@ -77,12 +95,9 @@ class Timetable:
             return
         home = np.searchsorted(self._edges[1:-1], times)
         for index in np.unique(home).tolist():
-            inside = home == index
-            rows = np.flatnonzero(inside.any(axis=1))
+            rows = np.flatnonzero((home == index).any(axis=1))
             panel = self._panel(index)
-            basis = np.zeros((len(rows), times.shape[1], self.nodes))
-            basis[inside[rows]] = panel.basis(times[inside])
-            yield panel, rows, basis
+            yield panel, rows, panel.basis(times[rows], home[rows] == index)
 
     def _panel(self, index: int) -> Panel:
         begin, end = self._edges[index : index + 2]

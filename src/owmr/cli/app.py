@@ -1,0 +1,63 @@
+"""The `owmr` program."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from owmr.cli import many, one, simulate, specs
+from owmr.cli.console import guarded
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    one.solve,
+    one.evaluate,
+    simulate.simulate,
+    one.compare,
+    one.bounds,
+    one.report,
+    many.fit,
+    many.batch,
+    many.sweep,
+    many.study,
+    specs.init,
+    specs.validate,
+    specs.schema,
+):
+    app.command()(guarded(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"owmr {version('owmr')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """How often a warehouse and its stores should reorder, and how much each should hold."""
+
+
+def main() -> None:
+    # The matrices are small: more threads gain nothing, and would starve parallel jobs.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        # Data in a pipe is UTF-8 whatever the locale, just as it is in a file.
+        reconfigure(
+            errors="backslashreplace", **({} if sys.stdout.isatty() else {"encoding": "utf-8"})
+        )
+    app(prog_name="owmr")

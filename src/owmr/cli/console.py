@@ -1,0 +1,91 @@
+"""Standard error: problems, warnings and progress."""
+
+import functools
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, ParamSpec
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.progress import Progress as Display
+
+    from owmr.search.budget import Progress
+
+P = ParamSpec("P")
+
+BAD_INPUT, SOME_FAILED, INTERRUPTED = 2, 3, 130
+_PATIENCE = 0.5
+
+
+def say(message: str) -> None:
+    from owmr.formats.views.text import printable
+
+    print(*map(printable, message.split("\n")), sep="\n", file=sys.stderr)
+
+
+def guarded(command: Callable[P, None]) -> Callable[P, None]:
+    """Turn bad input into a message and exit status 2, and each warning into one line."""
+
+    @functools.wraps(command)
+    def run(*arguments: P.args, **options: P.kwargs) -> None:
+        from owmr.model.errors import OwmrWarning, SpecError
+
+        say_once = functools.cache(say)
+        with warnings.catch_warnings(action="always", category=OwmrWarning):
+            warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
+            try:
+                command(*arguments, **options)
+            except SpecError as error:
+                say(f"error: {error}")
+                raise typer.Exit(BAD_INPUT) from None
+            except KeyboardInterrupt:
+                raise typer.Exit(INTERRUPTED) from None
+
+    return run
+
+
+@contextmanager
+def counting(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """A progress bar on a terminal, and silence in a pipe. Call the result after each step."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    with _display() as display:
+        task = display.add_task(label, total=total)
+        yield lambda: display.advance(task)
+
+
+@contextmanager
+def searching() -> Iterator[Callable[["Progress"], None] | None]:
+    """The best cost and the gap on a terminal, once a search has run long enough to wonder."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    started = time.monotonic()
+    with ExitStack() as stack:
+
+        @functools.cache
+        def shown() -> Callable[..., None]:
+            display = stack.enter_context(_display())
+            return functools.partial(display.update, display.add_task("", total=None))
+
+        def update(progress: "Progress") -> None:
+            if time.monotonic() - started > _PATIENCE:
+                bound = progress.lower_bound
+                gap = f", gap {progress.cost / bound - 1:.4%}" if bound > 0 else ""
+                text = f"Best {progress.cost:,.6g}{gap} (Ctrl-C keeps it)"
+                shown()(description=text, completed=progress.done, total=progress.total)
+
+        yield update
+
+
+def _display() -> "Display":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    return Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)

@@ -1,0 +1,91 @@
+"""From flags to the objects that commands work on."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from owmr.bounds.cost_split import CostSplit
+from owmr.evaluation.simulation import Simulation
+from owmr.formats.files import load_policy, pick_item, read_specs
+from owmr.formats.overrides import overridden, parse_overrides
+from owmr.formats.spec import build_network
+from owmr.formats.tables.documents import Document
+from owmr.formats.yaml_text import parse_value
+from owmr.model.choices import Choice, as_choice
+from owmr.model.errors import SpecError, attempt_all, refuse
+from owmr.model.network import Network
+from owmr.model.parsing import read_fields, structure
+from owmr.model.policy import Policy
+from owmr.registry import BOUNDS, EVALUATOR, ROLES
+from owmr.search.budget import Budget
+
+if TYPE_CHECKING:
+    from owmr.planning.job import Settings
+
+
+class Inputs:
+    """A spec with its changes, and the policy files that go with its item."""
+
+    def __init__(
+        self, spec: Path, item: str | None, changes: Sequence[str] | None, decimal: Any
+    ) -> None:
+        documents = read_specs(spec, decimal)
+        picked = pick_item(documents, item, spec)
+        record, problems = documents[picked]
+        self.item, self._decimal = picked or item, decimal
+        self.document: Document = overridden(record, parse_overrides(changes or ())), problems
+
+    def network(self) -> Network:
+        return build_network(*self.document)
+
+    def policy(self, path: Path) -> Policy:
+        return load_policy(path, item=self.item, decimal=self._decimal)
+
+
+def chosen(**flags: str | None) -> dict[str, Choice | str]:
+    """The strategies that flags name, by role."""
+    return {role: choice(role, text) for role, text in flags.items() if text is not None}
+
+
+def choice(role: str, text: str) -> Choice | str:
+    if not text.lstrip().startswith("{"):
+        return text
+    return structure(parse_value(text, f"--{role.replace('_', '-')}"), Choice)
+
+
+def job_settings(
+    changes: Sequence[str] | None, time_limit: float | None, **flags: str | None
+) -> "Settings":
+    """Flags are checked here, so that a mistake in one is not reported for every item."""
+    from owmr.planning.job import Settings
+
+    given = chosen(**flags)
+    Budget(time_limit)
+    attempt_all(
+        partial(role.build, as_choice(given[role.key])) for role in ROLES if role.key in given
+    )
+    return Settings(tuple(parse_overrides(changes or ())), given, time_limit)
+
+
+def bound_generator(network: Network, flag: str | None, **splits: Sequence[str] | None) -> Any:
+    """The generator that the flags or the spec choose, with any splits from flags."""
+    generator = BOUNDS.strategy(network, chosen(bounds=flag).get("bounds"))
+    if not any(splits.values()):
+        return generator
+    if not isinstance(generator, CostSplit):
+        raise SpecError("--alpha and --holding-share belong to cost-split; add --bounds cost-split")
+    options = {
+        key: [parse_value(each, key) for each in texts] for key, texts in splits.items() if texts
+    }
+    given, problems = read_fields(options, CostSplit)
+    refuse(problems)
+    return BOUNDS.strategy(network, attrs.evolve(generator, **given))
+
+
+def simulator(network: Network, observe: Any, **flags: Any) -> Simulation:
+    """The spec's simulation, if it has one, with the flags laid over it."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    return attrs.evolve(EVALUATOR.strategy(network, Simulation.name), **given, observe=observe)

@@ -1,0 +1,221 @@
+"""Commands on many networks."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from owmr.cli import options as flag
+from owmr.cli.console import SOME_FAILED, counting, say
+
+
+def fit(
+    sales: Annotated[Path, Argument(metavar="SALES", help="A sales export, in long or wide form.")],
+    network: Annotated[
+        Path, Option(metavar="SPEC", help="A template: the warehouse, and defaults for stores.")
+    ],
+    in_stock: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Laid out as the sales; periods without stock are left out."),
+    ] = None,
+    last: flag.Last = None,
+    since: flag.Since = None,
+    until: flag.Until = None,
+    week_start: flag.WeekStart = flag.Weekday.MON,
+    changes: flag.Changes = None,
+    format: flag.Format = None,
+    output: flag.Output = None,
+    date_column: flag.DateColumn = None,
+    store_column: flag.StoreColumn = None,
+    item_column: flag.ItemColumn = None,
+    units_column: flag.UnitsColumn = None,
+    date_order: flag.DateOrder = None,
+    decimal: flag.Decimal = None,
+) -> None:
+    """Turn a sales history into a table of networks."""
+    from owmr.cli.sales_inputs import sales_format, window
+    from owmr.formats.files import read_specs
+    from owmr.formats.output import Destination
+    from owmr.formats.overrides import overridden, parse_overrides
+    from owmr.formats.sales.read import read_sales
+    from owmr.planning.fit import fit, fit_view
+
+    destination = Destination(output, format, [sales, network, in_stock], default="csv")
+    style = sales_format(
+        decimal,
+        date_order,
+        date=date_column,
+        store=store_column,
+        item=item_column,
+        units=units_column,
+    )
+    overrides = parse_overrides(changes or ())
+    templates = {
+        item: (overridden(record, overrides), problems)
+        for item, (record, problems) in read_specs(network, style.decimal).items()
+    }
+    stock = read_sales(in_stock, style, "in_stock") if in_stock else None
+    specs, summary = fit(
+        read_sales(sales, style), templates, window(since, until, last, week_start), stock
+    )
+    destination.write(fit_view(specs))
+    say(summary)
+
+
+def batch(
+    table: Annotated[
+        Path, Argument(metavar="TABLE", help="Networks with an item column, as fit writes them.")
+    ],
+    output: flag.Output = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Keep the items finished for this --output, if unchanged.")
+    ] = False,
+    jobs: flag.Jobs = None,
+    scheduler: flag.Scheduler = None,
+    changes: flag.Changes = None,
+    intervals: flag.Intervals = None,
+    base_stock: flag.BaseStock = None,
+    bounds: flag.Bounds = None,
+    evaluator: flag.Evaluator = None,
+    time_limit: flag.TimeLimit = None,
+    format: flag.Format = None,
+    decimal: flag.Decimal = None,
+) -> None:
+    """Solve every item of a table."""
+    from owmr.cli.inputs import job_settings
+    from owmr.formats.files import read_specs
+    from owmr.formats.output import Destination
+    from owmr.model.errors import SpecError
+    from owmr.planning.batch import batch_view, solve_items
+    from owmr.planning.journal import Journal, journal_path
+    from owmr.planning.workers import Workers
+
+    destination = Destination(output, format, [table])
+    if resume and not output:
+        raise SpecError("--resume needs the --output of the run to resume")
+    settings = job_settings(
+        changes,
+        time_limit,
+        intervals=intervals,
+        base_stock=base_stock,
+        bounds=bounds,
+        evaluator=evaluator,
+    )
+    documents = read_specs(table, decimal.value if decimal else None)
+    items = list(documents)
+    with closing(Journal(journal_path(output))) as journal:
+        try:
+            with counting("Solving items", len(items)) as advance:
+                solve_items(
+                    documents,
+                    settings,
+                    Workers(jobs, scheduler),
+                    journal,
+                    resume=resume,
+                    advance=advance,
+                )
+        except KeyboardInterrupt:
+            say(
+                "Stopped. The finished items are kept: add --resume to do the rest."
+                if output
+                else "Stopped."
+            )
+            raise
+        destination.write(batch_view(items, journal))
+        _report_failures((f"item {item!r}", journal.entry(item)) for item in items)
+
+
+def sweep(
+    spec: flag.Spec,
+    vary: Annotated[
+        list[str], Option(metavar="PATH=A,B,C", help="Values to try. Repeat it for a grid.")
+    ],
+    item: flag.Item = None,
+    changes: flag.Changes = None,
+    intervals: flag.Intervals = None,
+    base_stock: flag.BaseStock = None,
+    bounds: flag.Bounds = None,
+    evaluator: flag.Evaluator = None,
+    time_limit: flag.TimeLimit = None,
+    jobs: flag.Jobs = None,
+    scheduler: flag.Scheduler = None,
+    format: flag.Format = None,
+    output: flag.Output = None,
+    decimal: flag.Decimal = None,
+) -> None:
+    """Solve a what-if grid.
+
+    An --output that ends in .svg, .png or .pdf is a chart of cost against the first --vary.
+    """
+    from owmr.cli.inputs import Inputs, job_settings
+    from owmr.formats.charts import CHART_ENDINGS, require_charts, write_sweep_chart
+    from owmr.formats.output import Destination
+    from owmr.planning.grid import grid_points, parse_axis
+    from owmr.planning.sweep import sweep, sweep_rows, sweep_view
+    from owmr.planning.workers import Workers
+
+    destination = Destination(output, format, [spec])
+    if chart := output if output and output.suffix.lower() in CHART_ENDINGS else None:
+        require_charts()
+        destination = Destination(None, format)
+    settings = job_settings(
+        None,
+        time_limit,
+        intervals=intervals,
+        base_stock=base_stock,
+        bounds=bounds,
+        evaluator=evaluator,
+    )
+    points = list(grid_points([parse_axis(each) for each in vary]))
+    with counting("Solving the grid", len(points)) as advance:
+        entries = sweep(
+            Inputs(spec, item, changes, decimal).document,
+            points,
+            settings,
+            Workers(jobs, scheduler),
+            advance,
+        )
+    if chart:
+        write_sweep_chart(chart, list(points[0].values), list(sweep_rows(entries)))
+    destination.write(sweep_view(entries))
+    _report_failures((f"at {entry['values']}", entry) for entry in entries)
+
+
+def study(
+    name: Annotated[
+        str,
+        Argument(metavar="NAME", help="two-retailer, four-retailer, eight-retailer or endnote-3."),
+    ],
+    with_enumerate: Annotated[
+        bool, Option("--enumerate", help="Also run the paper's exact method. Slow.")
+    ] = False,
+    jobs: flag.Jobs = None,
+    scheduler: flag.Scheduler = None,
+    format: flag.Format = None,
+    output: flag.Output = None,
+) -> None:
+    """Rerun a test bed of Shang, Tao and Zhou (2015)."""
+    from owmr.formats.output import Destination
+    from owmr.planning.study import instances, study
+    from owmr.planning.study_summary import study_view
+    from owmr.planning.workers import Workers
+
+    destination, bed = Destination(output, format), instances(name)
+    with counting("Solving instances", len(bed)) as advance:
+        rows = study(bed, Workers(jobs, scheduler), advance, with_enumerate=with_enumerate)
+    destination.write(study_view(name, rows))
+
+
+def _report_failures(entries: Iterable[tuple[str, Mapping[str, Any]]]) -> None:
+    failed = False
+    for label, entry in entries:
+        for note in entry.get("warnings", ()):
+            say(f"warning: {label}: {note}")
+        if "error" in entry:
+            say(f"error: {label}: {entry['error']}")
+            failed = True
+    if failed:
+        raise typer.Exit(SOME_FAILED)

@@ -1,0 +1,1 @@
+"""Files in and results out. There is no mathematics here."""

@@ -1,0 +1,62 @@
+"""A file's bytes and their encoding: the one place where input is opened."""
+
+import codecs
+import io
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+from owmr.model.errors import Problem, SpecError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Source:
+    """An input file, read whole once it is known to be within the limit."""
+
+    def __init__(self, path: str | PathLike[str], limit: int) -> None:
+        self.name, self.suffix = str(path), Path(path).suffix.lower()
+        try:
+            with Path(path).open("rb") as file:
+                self.check_size(Path(path).stat().st_size, limit)
+                # A pipe has no size to ask for, so the read itself is bounded too.
+                self.data = file.read(limit + 1)
+        except OSError as error:
+            raise self.error(f"cannot be read: {error.strerror}") from None
+        self.check_size(len(self.data), limit)
+
+    def error(self, message: str) -> SpecError:
+        return SpecError(Problem(message, self.name))
+
+    def check_size(self, size: int, limit: int) -> None:
+        if size > limit:
+            raise self.error(f"holds more than the limit of {limit // 2**20} MiB; split it")
+
+    @cached_property
+    def encoding(self) -> str:
+        """What the byte-order mark says; else UTF-16 by its zero bytes, UTF-8, or cp1252."""
+        head = self.data[:400]
+        candidates = [encoding for mark, encoding in _MARKS if head.startswith(mark)][:1]
+        if not candidates and 4 * head.count(0) > len(head):
+            candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+        for encoding in candidates or ["utf-8", "cp1252"]:
+            try:
+                with self._open(encoding) as text:
+                    while text.read(2**22):
+                        pass
+            except UnicodeError:
+                continue
+            return encoding
+        raise self.error("is not text in UTF-8, UTF-16 or cp1252; save it as UTF-8")
+
+    def text(self) -> io.TextIOWrapper:
+        return self._open(self.encoding)
+
+    def _open(self, encoding: str) -> io.TextIOWrapper:
+        return io.TextIOWrapper(io.BytesIO(self.data), encoding, newline="")

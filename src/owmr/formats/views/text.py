@@ -1,0 +1,61 @@
+"""Figures and aligned tables as plain text."""
+
+import math
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+
+NOTHING = "-"
+
+
+def printable(text: str) -> str:
+    """Text with control characters spelled out, so that a name cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(
+        each if each.isprintable() or each == "\u00a0" else repr(each)[1:-1] for each in text
+    )
+
+
+def amount(value: float | None) -> str:
+    """Two decimals, or as many as three significant digits need."""
+    if value is None:
+        return NOTHING
+    if abs(value) < 1e-7:
+        return "0.00"
+    return f"{value:,.{max(2, 2 - math.floor(math.log10(abs(value))))}f}"
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    if share is None:
+        return NOTHING
+    return f"{share:z.{decimals}%}"
+
+
+def periods(count: int | None, period: str | None) -> str:
+    return "never" if count is None else f"{count:,} {period or 'period'}{'s' * (count != 1)}"
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1
+) -> Iterator[str]:
+    """Text to the left and figures to the right. A heading may have several lines."""
+    depth = max(each.count("\n") for each in header) + 1
+    stacked = [[""] * (depth - 1 - each.count("\n")) + each.split("\n") for each in header]
+    head = [[printable(each) for each in line] for line in zip(*stacked, strict=True)]
+    body = [[printable(NOTHING if cell is None else str(cell)) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*head, *body, strict=True)]
+    for line in (*head, ["-" * width for width in widths], *body):
+        gaps = (" " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True))
+        cells = enumerate(zip(line, gaps, strict=True))
+        yield "  ".join(
+            cell + gap if at < text_columns else gap + cell for at, (cell, gap) in cells
+        ).rstrip()
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(each) else 1 + (unicodedata.east_asian_width(each) in "WF")
+        for each in text
+    )

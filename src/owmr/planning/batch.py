@@ -1,0 +1,91 @@
+"""Solving every item of a table."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from owmr.formats.output import View
+from owmr.formats.tables.documents import Document
+from owmr.formats.views.result import COLUMNS, result_rows
+from owmr.formats.views.text import amount, percent, table
+from owmr.model.result import FORMAT_VERSION
+from owmr.planning.job import Job, Settings, entry_of, run_job
+from owmr.planning.journal import Journal
+from owmr.planning.workers import Workers
+
+
+def solve_items(
+    documents: Mapping[str | None, Document],
+    settings: Settings,
+    workers: Workers,
+    journal: Journal,
+    *,
+    resume: bool,
+    advance: Callable[[], None],
+) -> None:
+    """Record an entry for every item. With `resume`, keep those whose input has not changed."""
+    items = list(documents)
+
+    def unfinished() -> Iterator[Job]:
+        for position, item in enumerate(items):
+            job = Job(position, documents[item], settings)
+            if resume and journal.holds(item, job.fingerprint):
+                advance()
+            else:
+                yield job
+
+    for job, outcome in workers.run(run_job, unfinished(), len(items)):
+        entry = entry_of(outcome)
+        journal.record(items[job.position], None if "error" in entry else job.fingerprint, entry)
+        advance()
+
+
+def batch_view(items: Sequence[str | None], journal: Journal) -> View:
+    """The entries in the table's order, however they were run."""
+
+    def rows() -> Iterator[dict[str, Any]]:
+        for entry in map(journal.entry, items):
+            yield from (
+                [entry]
+                if "error" in entry
+                else ({"item": entry["item"], **row} for row in result_rows(entry))
+            )
+
+    def lines() -> Iterator[str]:
+        statuses = Counter[str]()
+
+        def summary(entry: dict[str, Any]) -> list[object]:
+            statuses[status := entry.get("status", "failed")] += 1
+            if "error" in entry:
+                return [entry["item"], status, None, None, None]
+            return [
+                entry["item"],
+                status,
+                len(entry["facilities"]) - 1,
+                percent(lowest_fill_rate(entry)),
+                amount(entry["cost"]["total"]),
+            ]
+
+        yield from table(
+            ["Item", "Status", "Stores", "Lowest\nfill rate", "Cost a\nperiod"],
+            map(summary, map(journal.entry, items)),
+            2,
+        )
+        yield ""
+        yield (
+            ", ".join(f"{count:,} {status}" for status, count in statuses.items())
+            + ". For the policies, add --output plans.csv."
+        )
+
+    return View(
+        data=lambda: {"version": FORMAT_VERSION, "items": map(journal.entry, items)},
+        columns=("item",) * (items != [None]) + (*COLUMNS, "error"),
+        rows=rows,
+        lines=lines,
+        is_policy=True,
+    )
+
+
+def lowest_fill_rate(entry: Mapping[str, Any]) -> float | None:
+    rates = (each.get("fill_rate") for each in entry["facilities"])
+    return min((rate for rate in rates if rate is not None), default=None)

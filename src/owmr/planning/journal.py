@@ -1,0 +1,50 @@
+"""Finished items on disk, so that they survive a kill and take no memory."""
+
+import json
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+from owmr.model.errors import Problem, SpecError
+
+
+class Journal:
+    """An SQLite file of entries, each under its item and the fingerprint of its input."""
+
+    def __init__(self, path: Path | None) -> None:
+        try:
+            # With no path, SQLite makes a temporary file and removes it on closing.
+            self._database = sqlite3.connect(path or "", isolation_level=None)
+            self._database.execute("PRAGMA synchronous = OFF")
+            self._database.execute(
+                "CREATE TABLE IF NOT EXISTS entries (item TEXT PRIMARY KEY, fingerprint TEXT, entry TEXT)"
+            )
+        except sqlite3.Error as error:
+            raise SpecError(
+                Problem(f"cannot serve as the journal ({error}); move it away", str(path))
+            ) from None
+
+    def holds(self, item: str | None, fingerprint: str) -> bool:
+        query = "SELECT 1 FROM entries WHERE item = ? AND fingerprint = ?"
+        return self._database.execute(query, (json.dumps(item), fingerprint)).fetchone() is not None
+
+    def record(self, item: str | None, fingerprint: str | None, entry: dict[str, Any]) -> None:
+        """An entry with no fingerprint is never taken as finished."""
+        row = json.dumps(item), fingerprint, json.dumps(entry)
+        self._database.execute("INSERT OR REPLACE INTO entries VALUES (?, ?, ?)", row)
+
+    def entry(self, item: str | None) -> dict[str, Any]:
+        query = "SELECT entry FROM entries WHERE item = ?"
+        return {
+            "item": item,
+            **json.loads(self._database.execute(query, (json.dumps(item),)).fetchone()[0]),
+        }
+
+    def close(self) -> None:
+        self._database.close()
+
+
+def journal_path(output: Path | None) -> Path | None:
+    """Beside the output, if that is an ordinary file."""
+    is_file = output and (output.is_file() or not output.exists())
+    return output.with_name(f"{output.name}.journal") if output and is_file else None
