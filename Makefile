@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: example test lint wheel-check benchmark schemas
+
+example: .venv/installed
+	$(BIN)/owmr solve specs/two-stores.yaml
+
+test: .venv/dev-installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 8
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The wheel, without extras, in an environment of its own and from outside the checkout.
+wheel-check: .venv/dev-installed
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	$(BIN)/python -m build --outdir "$$scratch" >/dev/null && \
+	$(PYTHON) -m venv "$$scratch/env" && cd "$$scratch" && \
+	env/bin/pip install --quiet ./*.whl && \
+	env/bin/owmr init network.yaml && env/bin/owmr solve network.yaml && \
+	env/bin/owmr study endnote-3 --output study.csv && \
+	env/bin/python -c "import importlib.resources as r; assert (r.files('owmr') / 'py.typed').is_file()"
+
+benchmark: .venv/installed
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
+schemas: .venv/installed
+	$(BIN)/owmr schema spec --output schemas/spec.schema.json
+	$(BIN)/owmr schema policy --output schemas/policy.schema.json
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[xlsx,charts]'
+	touch $@
+
+.venv/dev-installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed
