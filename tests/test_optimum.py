@@ -15,7 +15,7 @@ from owmr.bounds.cycle_stock import cycle_stock_bounds
 from owmr.costs.floors import Floors
 from owmr.costs.system import system_of
 from owmr.search.options import free_options
-from owmr.search.points import Surveyor
+from owmr.search.surveyor import Surveyor
 from owmr.strategies import CostSplit
 
 each_mix = pytest.mark.parametrize("features", MIXES, ids=lambda mix: "+".join(mix) or "plain")

@@ -15,7 +15,8 @@ from owmr.model.network import Network
 from owmr.model.policy import Policy
 from owmr.search.bisection import least_sufficient_stock
 from owmr.search.options import fixed_options
-from owmr.search.points import Gap, Plan, Surveyor
+from owmr.search.points import Gap, Plan
+from owmr.search.surveyor import Surveyor
 from owmr.stochastics.arrays import Floats, Ints, chunks
 
 
@@ -66,7 +67,7 @@ def _costs_at_levels(surveyor: Surveyor, interval: int, stocks: Ints, levels: In
         backlog = backlogs.mean[case, options.kind].ravel()
         for index, level in enumerate(levels[:, row]):
             backorders = surveyor.pricer.backorders(backlogs, case.ravel(), row, level)
-            cost = options.falling(row, level, backorders, backlog) + options.rate[row] * backlog
+            cost = options.cost(row, level, backorders, backlog)
             retailers = cost.reshape(case.shape) @ options.copies
             costs[part, index] = (
                 surveyor.system.warehouse_terms(intervals, stocks[part]) + retailers

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from attrs import frozen
 from numpy.lib.stride_tricks import sliding_window_view
 
 from owmr.costs.ample import stockout_limit, unfilled_limit
@@ -13,6 +14,15 @@ from owmr.stochastics.queue import Backlogs, Queue
 
 _BACKORDERS, _STOCKOUT, _UNFILLED = range(3)
 _SMALL_TABLE = 40_000
+
+
+@frozen(eq=False)
+class Best:
+    """`relief` is the most that the row's own stock cost can fall, per unit added to E[B]."""
+
+    level: Ints
+    backorders: Floats
+    relief: Floats
 
 
 class Pricer:
@@ -39,9 +49,10 @@ class Pricer:
         self._figures = 3 if service else 2
         self._slot = np.full(len(kind), -1)
         self._used = [0] * len(self._widths)
-        self._tables = [np.empty((self._figures, 0, 2 * width - 1)) for width in self._widths]
+        self._tables = [np.empty((self._figures, 0, 2 * width)) for width in self._widths]
         self._stockout_limit = stockout_limit(system.holding, system.backorder_cost)[kind]
         self._unfilled_limit = unfilled_limit(system.target)[kind]
+        self.ample_relief: Floats = np.where(system.target > 0, system.holding, 0)[kind]
 
     def figures(
         self, backlogs: Backlogs, case: Ints, row: Ints, level: Ints
@@ -68,22 +79,46 @@ class Pricer:
         high: Ints,
         *,
         exact: bool = True,
-    ) -> tuple[Ints, Floats]:
-        """The cheapest level that meets the target, known to lie in low..high; its backorders."""
-        level, backorders = np.empty_like(row), np.empty(len(row))
+    ) -> Best:
+        """The cheapest level that meets the target, which is known to lie in low..high."""
+        best = Best(np.empty_like(row), np.empty(len(row)), self.ample_relief[row])
+        # The best level is most often just above the ample one plus the mean queue.
+        guess = self.lowest[row] + np.ceil(backlogs.mean[case, self._kind[row]]).astype(np.int64)
         for part, mixer in self._mixers(backlogs, case, row, exact=exact):
-            level[part] = self._least_level(mixer, row[part], low[part], high[part])
-            backorders[part] = mixer.mean(_BACKORDERS, level[part])
-        return level, backorders
+            level = self._least_level(mixer, row[part], low[part], high[part], guess[part])
+            best.level[part], best.backorders[part] = level, mixer.mean(_BACKORDERS, level)
+            if not self._system.is_poisson and not best.relief[part].all():
+                best.relief[part] = np.maximum(
+                    best.relief[part], self._relief(mixer, row[part], level)
+                )
+        return best
 
-    def _least_level(self, mixer: "_Mixer", row: Ints, low: Ints, high: Ints) -> Ints:
+    def _relief(self, mixer: "_Mixer", row: Ints, level: Ints) -> Floats:
+        """A further unit in the queue costs b if X is above the level, and saves H if below.
+
+        At the level itself it counts as whatever makes the mean 0. Under ample supply X is
+        smaller, and independent of the queue, so the mean there bounds what the unit can save.
+        """
+        kind = self._kind[row]
+        holding, backorder = self._system.holding[kind], self._system.backorder_cost[kind]
+        above, from_level = (mixer.mean(_STOCKOUT, each) for each in (level, level - 1))
+        spare = holding / (holding + backorder) - above
+        tie = np.clip(spare / np.maximum(from_level - above, 1e-300), 0, 1)
+        above, from_level = (mixer.ample(_STOCKOUT, each) for each in (level, level - 1))
+        return np.clip(
+            holding - (holding + backorder) * (above + tie * (from_level - above)), 0, holding
+        )
+
+    def _least_level(self, mixer: "_Mixer", row: Ints, low: Ints, high: Ints, guess: Ints) -> Ints:
         system, kind = self._system, self._kind[row]
         for figure, limit, matters in (
             (_STOCKOUT, self._stockout_limit[row], system.backorder_cost[kind] > 0),
             (_UNFILLED, self._unfilled_limit[row], system.target[kind] > 0),
         ):
             if matters.any():
-                low = first_true(mixer.test(figure, limit), low, np.where(matters, high, low))
+                low = first_true(
+                    mixer.test(figure, limit), low, np.where(matters, high, low), guess
+                )
         return low
 
     def _mixers(
@@ -135,6 +170,11 @@ class _Mixer:
         window = self._windows[figure][self._slot[rows], self._highest[rows] - level]
         mean: Floats = np.vecdot(self._pmf[rows], window)
         return mean
+
+    def ample(self, figure: int, level: Ints) -> Floats:
+        """The figure with no queue."""
+        ample: Floats = self._windows[figure][self._slot, self._highest - level, 0]
+        return ample
 
     def test(self, figure: int, limit: Floats) -> Callable[[Ints, Ints], Bools]:
         return lambda rows, level: self.mean(figure, level, rows) <= limit[rows]

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from owmr.search.budget import Budget, Progress
-from owmr.search.points import SLACK, Gap, Plan, Surveyor
+from owmr.search.points import SLACK, Gap, Plan
+from owmr.search.surveyor import Surveyor
 from owmr.stochastics.arrays import Floats, Ints
 
 _BATCH_CELLS = 4_000_000

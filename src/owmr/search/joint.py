@@ -10,10 +10,12 @@ from owmr.costs.system import System
 from owmr.search.bisection import bisect_stock, least_sufficient_stock
 from owmr.search.budget import Budget
 from owmr.search.options import fixed_options, free_options
-from owmr.search.points import SLACK, Plan, Surveyor
+from owmr.search.points import SLACK, Plan
+from owmr.search.surveyor import Surveyor
 from owmr.stochastics.arrays import Bools, Ints
 
 _BAND_CELLS = 10_000_000
+_QUICK_TO_SEARCH = 1_000
 
 
 def best_plan(
@@ -23,6 +25,7 @@ def best_plan(
 
     Warehouse intervals are searched in bands of similar length, which share their tables.
     `may_improve(intervals, cost)` lets the caller rule out more of them, once a cost is known.
+    It is not asked when those left are quicker to search than to bound.
     """
     floors = Floors(system)
     start, lowest = floors.lowest
@@ -48,7 +51,8 @@ def best_plan(
         if is_first:
             intervals, floor = floors.within(plan.cost)
         left = ~np.isin(intervals, searched) & (floor < plan.cost * (1 - SLACK))
-        if is_first and may_improve and left.any() and not budget.spent:
+        is_worth_bounding = intervals[left].sum() * len(system.kinds) > _QUICK_TO_SEARCH
+        if is_first and may_improve and is_worth_bounding and not budget.spent:
             left &= may_improve(intervals, plan.cost)
         intervals, floor = intervals[left], floor[left]
 

@@ -5,17 +5,13 @@ import numpy as np
 from owmr.costs.ample import Ample, ample_supply
 from owmr.costs.deterministic import Line, affordable, retailer_cycle_stock
 from owmr.costs.system import System
-from owmr.stochastics.arrays import Bools, Floats, Ints, starts_of
+from owmr.stochastics.arrays import Floats, Ints, starts_of
 
 
 class Options:
     """Rows of (kind, interval). Retailers in one block all take the block's cheapest row.
 
-    At its best level a row costs c = falling + rate·E[B], and neither `falling` nor E[B] ever
-    rises with the warehouse's stock. Every bound of the search rests on that.
-
-    For a *steady* row, one with no target in a network of Poisson demand, `falling` holds the
-    retailer's own stock cost. For any other it also holds H·E[B], which bounds less tightly.
+    A row's cost c includes the warehouse's holding cost on the retailer's part of the queue, B.
     """
 
     def __init__(
@@ -25,10 +21,7 @@ class Options:
         self.copies = np.bincount(block_of)
         self._starts = starts_of(np.bincount(block))
         self._holding, self._backorder_cost = system.holding[kind], system.backorder_cost[kind]
-        self.steady = _is_steady(system)[kind]
-        self.carried = np.where(self.steady, 0, self._holding)
-        """The cost of E[B] that `falling` holds."""
-        self.rate = system.warehouse_holding - self.carried
+        self._warehouse_holding = system.warehouse_holding
 
         fixed = _fixed_cost(system, kind, interval)
         self.ample_level, self.ample_cost = ample.level, fixed + ample.cost
@@ -37,10 +30,10 @@ class Options:
         covered = system.mean[kind] * (system.lead[kind] + (interval + 1) / 2)
         self._base = fixed - self._holding * covered
 
-    def falling(self, row: Ints, level: Ints, backorders: Floats, backlog: Floats) -> Floats:
+    def cost(self, row: Ints, level: Ints, backorders: Floats, backlog: Floats) -> Floats:
         holding = self._holding[row]
-        stock = holding * level + (holding + self._backorder_cost[row]) * backorders
-        return self._base[row] + stock + (self.carried[row] - holding) * backlog
+        stock = holding * (level - backlog) + (holding + self._backorder_cost[row]) * backorders
+        return self._base[row] + stock + self._warehouse_holding * backlog
 
     def least(self, by_row: Floats) -> Floats:
         """The least value in each block, along the last axis."""
@@ -74,12 +67,10 @@ def free_options(system: System, warehouse_intervals: Ints, economic: Ints) -> O
     upstream = np.repeat(warehouse_intervals, len(kinds))
     longest_offset = upstream - np.gcd(upstream, rival)
     delay = system.warehouse_lead + longest_offset
+    # Under Poisson demand and with no target, a longer queue never lowers a stock cost.
+    is_steady = (system.target[kind] == 0) & system.is_poisson
     dearer_holding = np.maximum(system.holding[kind], system.warehouse_holding)
-    queue_cost = (
-        dearer_holding
-        * system.mean[kind]
-        * np.where(_is_steady(system)[kind], longest_offset, delay)
-    )
+    queue_cost = dearer_holding * system.mean[kind] * np.where(is_steady, longest_offset, delay)
     price = (
         _fixed_cost(system, kind, rival)
         + ample_supply(system, kind, rival, delay).cost
@@ -98,7 +89,3 @@ def free_options(system: System, warehouse_intervals: Ints, economic: Ints) -> O
 
 def _fixed_cost(system: System, kind: Ints, interval: Ints) -> Floats:
     return system.ordering(kind, interval) + system.upstream(kind, interval)
-
-
-def _is_steady(system: System) -> Bools:
-    return np.equal(system.target, 0) & system.is_poisson

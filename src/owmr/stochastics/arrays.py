@@ -68,15 +68,22 @@ def similar_sizes(sizes: Ints, slack: int) -> Iterator[Ints]:
         order = order[end:]
 
 
-def first_true(holds: Callable[[Ints, Ints], Bools], low: Ints, high: Ints) -> Ints:
+def first_true(
+    holds: Callable[[Ints, Ints], Bools], low: Ints, high: Ints, guess: Ints | None = None
+) -> Ints:
     """For each row, the least value from low to high at which a monotone test holds.
 
     `holds(rows, values)` tests some rows at a value each. It is taken to hold at `high`.
+    With a guess, the bisection starts there and widens its steps, which pays if it is near.
     """
-    low, high = low.copy(), high.copy()
+    low, high, attempt = low.copy(), high.copy(), 0
     while len(rows := np.flatnonzero(low < high)):
-        middle = (low[rows] + high[rows]) // 2
-        passed = holds(rows, middle)
-        high[rows[passed]] = middle[passed]
-        low[rows[~passed]] = middle[~passed] + 1
+        first, last = low[rows], high[rows] - 1
+        trial = (first + last) // 2
+        if guess is not None:
+            near, step = np.minimum(np.maximum(guess[rows], first), last), 3**attempt // 4
+            trial, attempt = np.minimum(np.maximum(trial, near - step), near + step), attempt + 1
+        passed = holds(rows, trial)
+        high[rows[passed]] = trial[passed]
+        low[rows[~passed]] = trial[~passed] + 1
     return low

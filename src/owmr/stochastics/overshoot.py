@@ -36,14 +36,14 @@ def overshoot_change(
     by_wait, by_shelf = _few_terms(on_shelf, sum_from_right(rates.max(axis=0))[1:])
     length, shift_length = fft_length(width), fft_length(largest + on_shelf.shape[2])
     shelf_spectrum = np.fft.rfft(by_shelf, shift_length).conj()
+    later = panel.mixtures(by_wait, case, seat)
     for part in chunks(len(case), by_shelf.shape[1] * length):
         # left[u] = Σ_k by_shelf[k]·rates[k + u], and it leaves the mass at u = 0.
         order_spectrum = np.fft.rfft(rates[part], shift_length)[:, None]
         left = np.fft.irfft(shelf_spectrum[case[part]] * order_spectrum, shift_length)
         left = left[..., : min(largest, width)]
         left[..., 0] = -left[..., 1:].sum(axis=-1)
-        later = by_wait[case[part]] @ panel.pmf[:, seat[part]].transpose(1, 0, 2)
-        product = (np.fft.rfft(left, length) * np.fft.rfft(later, length)).sum(axis=1)
+        product = (np.fft.rfft(left, length) * np.fft.rfft(later[part], length)).sum(axis=1)
         change[part] = np.fft.irfft(product, length)[:, :width]
     return change
 

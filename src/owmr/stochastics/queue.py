@@ -78,10 +78,10 @@ class Backlogs:
         for weights in self._weights:
             weights.add(np.arange(len(sure_wait)), sure_wait, sure_chance[..., None])
 
-        self.mean: Floats = offsets.average(mean_wait) * queue.streams.mean
-        """[case, retailer] is E[B]."""
+        self.mean = self.rough_mean = offsets.average(mean_wait) * queue.streams.mean
+        """[case, retailer] is E[B]. The rough mean leaves out the overshoot."""
         if lumpy:
-            self.mean += offsets.average(on_shelf) @ queue.excess[: on_shelf.shape[1]]
+            self.mean = self.mean + offsets.average(on_shelf) @ queue.excess[: on_shelf.shape[1]]
         self._later_demand: dict[int, Floats] = {}
 
     def pmf(self, group: int, case: Ints, retailer: Ints, *, exact: bool = True) -> Floats:

@@ -15,6 +15,8 @@ TAIL = 1e-16
 """The most probability that a table leaves out, at either end."""
 
 _LOG_ODDS = -math.log(TAIL)
+# Nothing this small matters, and still smaller numbers would be slow to work with.
+_FAINT = 100.0
 _TILTS = np.geomspace(2e-5, 40, 72)
 
 
@@ -83,12 +85,26 @@ class Streams:
 
 
 def spectrum(exponent: Complexes) -> Complexes:
-    """exp(exponent), sparing the frequencies that carry nothing."""
-    result = np.zeros_like(exponent)
-    return np.exp(exponent, out=result, where=exponent.real > -_LOG_ODDS - 10)
+    """exp(exponent), from real functions, which numpy computes several times as fast."""
+    size, (versine, sine) = np.exp(exponent.real.clip(min=-_FAINT)), _turn(exponent.imag)
+    return _complex(size * (1 - versine), size * sine)
 
 
 def growth(exponent: Complexes) -> Complexes:
-    """exp(exponent) − 1, precise near 0, and likewise sparing."""
-    result = np.full_like(exponent, -1)
-    return np.expm1(exponent, out=result, where=exponent.real > -_LOG_ODDS - 10)
+    """exp(exponent) − 1, precise near 0."""
+    change, (versine, sine) = np.expm1(exponent.real.clip(min=-_FAINT)), _turn(exponent.imag)
+    size = change + 1
+    return _complex(change - size * versine, size * sine)
+
+
+def _turn(angle: Floats) -> tuple[Floats, Floats]:
+    """1 − cos and sin, through the tangent of the half angle."""
+    tangent = np.tan(angle / 2)
+    sine = 2 * tangent / (1 + tangent * tangent)
+    return tangent * sine, sine
+
+
+def _complex(real: Floats, imaginary: Floats) -> Complexes:
+    joined = np.empty(real.shape, dtype=np.complex128)
+    joined.real, joined.imag = real, imaginary
+    return joined

@@ -45,6 +45,13 @@ class Panel:
             pmf[:, part] = folded[..., window]
         return pmf
 
+    def mixtures(self, weights: Floats, case: Ints, stream: Ints) -> Floats:
+        """[i, term, k] mixes stream[i]'s pmf over the nodes by weights[case[i], term]."""
+        if 4 * len(case) < len(weights) * len(self._which):
+            return weights[case] @ self.pmf[:, stream].swapaxes(0, 1)
+        # Where most pairs are wanted, one product for all of them beats gathering each.
+        return np.tensordot(weights, self.pmf, axes=1)[case, :, stream]
+
     def basis(self, times: Floats, inside: Bools | bool = True) -> "Basis":
         with np.errstate(divide="ignore", invalid="ignore"):
             terms = np.subtract.outer(self.times, times)
