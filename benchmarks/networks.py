@@ -77,3 +77,9 @@ def serial():
             ),
         ]
     )
+
+
+def eight_alike():
+    keys = {"lead_time": 1, "holding_cost": 2, "backorder_cost": 20, "demand": 5}
+    stores = [Facility(f"store-{j}", supplier="dc", **keys) for j in range(8)]
+    return Network([Facility("dc", lead_time=2, holding_cost=1), *stores])
