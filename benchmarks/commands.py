@@ -1,5 +1,6 @@
 """How long whole commands take, and in how much memory. Files go in the working folder."""
 
+import compileall
 import csv
 import datetime
 import json
@@ -20,8 +21,14 @@ TEMPLATE = SPECS / "template.yaml"
 
 
 def start_up(_):
+    compileall.compile_dir(Path(owmr.__file__).parent, quiet=1)  # as pip does on installing
     bare, solve, usage = medians(
-        partial(command, sys.executable, "-c", "import numpy, scipy.special, networkx, typer, cattrs, yaml"),
+        partial(
+            command,
+            sys.executable,
+            "-c",
+            "import numpy, scipy.special, networkx, typer, cattrs, yaml",
+        ),
         partial(command, *OWMR, "solve", SPECS / "two-stores.yaml"),
         partial(command, *OWMR, "--help"),
         seconds=15,
@@ -31,13 +38,25 @@ def start_up(_):
 
 
 def reading_and_printing(_):
-    network, keys = chain(10_000), ("supplier", "lead_time", "order_cost", "holding_cost", "echelon_holding_cost", "backorder_cost")
+    network, keys = (
+        chain(10_000),
+        (
+            "supplier",
+            "lead_time",
+            "order_cost",
+            "holding_cost",
+            "echelon_holding_cost",
+            "backorder_cost",
+        ),
+    )
     with Path("chain.yaml").open("w") as file:
         file.write("facilities:\n")
         for each in network.facilities:
             given = {key: getattr(each, key) for key in keys} | {"demand": each.mean_demand or None}
             file.write(f"  - name: {each.name}\n")
-            file.writelines(f"    {key}: {value}\n" for key, value in given.items() if value is not None)
+            file.writelines(
+                f"    {key}: {value}\n" for key, value in given.items() if value is not None
+            )
     assert owmr.load("chain.yaml") == network
     result = owmr.solve(network)
     reading, printing = medians(
@@ -45,7 +64,10 @@ def reading_and_printing(_):
         lambda: Destination(Path("plan.yaml"), None).write(result_view(network, result)),
     )
     total = reading + printing
-    yield "reading and printing 10,000 stores as YAML", f"{total:.2g} s; {total / result.seconds:.2f} times the solve"
+    yield (
+        "reading and printing 10,000 stores as YAML",
+        f"{total:.2g} s; {total / result.seconds:.2f} times the solve",
+    )
 
 
 def study(_):
@@ -62,8 +84,12 @@ def fit(_):
         file.write("date,store,item,units\n")
         for day in (start + datetime.timedelta(each) for each in range(days)):
             units = generator.poisson(2, items * stores).tolist()
-            file.writelines(f"{day},S{at % stores},I{at // stores},{each}\n" for at, each in enumerate(units))
-    seconds, memory = command(*OWMR, "fit", "sales.csv", "--network", TEMPLATE, "--output", "items.csv")
+            file.writelines(
+                f"{day},S{at % stores},I{at // stores},{each}\n" for at, each in enumerate(units)
+            )
+    seconds, memory = command(
+        *OWMR, "fit", "sales.csv", "--network", TEMPLATE, "--output", "items.csv"
+    )
     means = [float(row["demand"]) for row in _rows("items.csv") if row["demand"]]
     assert len(means) == items * stores
     assert abs(np.mean(means) - 14) < 0.05
@@ -73,7 +99,10 @@ def fit(_):
 def batch(_):
     _write_items(1_000)
     one, two = (_batch("items.csv", jobs) for jobs in (1, 2))
-    yield "`batch`, 1,000 items", f"{two[0]:.3g} s on 2 jobs, {two[1]:.0f} MB; {one[0] / two[0]:.2f} times as fast as on 1"
+    yield (
+        "`batch`, 1,000 items",
+        f"{two[0]:.3g} s on 2 jobs, {two[1]:.0f} MB; {one[0] / two[0]:.2f} times as fast as on 1",
+    )
     _write_items(10_000)
     seconds, memory = _batch("items.csv", 2)
     yield "`batch`, 10,000 items", f"{seconds:.3g} s on 2 jobs, {memory:.0f} MB"
@@ -81,10 +110,15 @@ def batch(_):
 
 def real_sales(options):
     if options.sales:
-        fitting, _ = command(*OWMR, "fit", options.sales, "--network", TEMPLATE, "--output", "items.csv")
+        fitting, _ = command(
+            *OWMR, "fit", options.sales, "--network", TEMPLATE, "--output", "items.csv"
+        )
         solving, _ = _batch("items.csv", 2)
         count = len({row["item"] for row in _rows("items.csv")})
-        yield f"`fit` and `batch`, {count} items of {options.sales.name}", f"{fitting + solving:.3g} s on 2 jobs"
+        yield (
+            f"`fit` and `batch`, {count} items of {options.sales.name}",
+            f"{fitting + solving:.3g} s on 2 jobs",
+        )
 
 
 def _write_items(count):
@@ -93,7 +127,9 @@ def _write_items(count):
         file.write("item,name,supplier,lead_time,order_cost,holding_cost,backorder_cost,demand\n")
         for item in range(count):
             file.write(f"{item},dc,,2,8,0.5,,\n")
-            file.writelines(f"{item},{store},dc,1,4,1.5,25,{generator.uniform(1, 8)}\n" for store in "ab")
+            file.writelines(
+                f"{item},{store},dc,1,4,1.5,25,{generator.uniform(1, 8)}\n" for store in "ab"
+            )
 
 
 def _batch(table, jobs):

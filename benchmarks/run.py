@@ -25,8 +25,12 @@ def main():
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
-    parser.add_argument("--stockpyl", type=absolute, metavar="PYTHON", help="a Python that has stockpyl")
-    parser.add_argument("--sales", type=absolute, metavar="FILE", help="weekly sales to fit and solve")
+    parser.add_argument(
+        "--stockpyl", type=absolute, metavar="PYTHON", help="a Python that has stockpyl"
+    )
+    parser.add_argument(
+        "--sales", type=absolute, metavar="FILE", help="weekly sales to fit and solve"
+    )
     options = parser.parse_args()
     if unknown := set(options.cases) - set(CASES):
         parser.error(f"no case is named {', '.join(unknown)}")

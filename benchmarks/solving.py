@@ -32,7 +32,10 @@ def chain_1000(_):
 
 def chain_10000(_):
     (small, large), memory = solve_times(chain(1_000), chain(10_000))
-    yield "chain, N = 10,000", f"{large:.3g} s, {memory:.0f} MB; {large / small:.1f} times N = 1,000"
+    yield (
+        "chain, N = 10,000",
+        f"{large:.3g} s, {memory:.0f} MB; {large / small:.1f} times N = 1,000",
+    )
 
 
 def high_volume(_):
@@ -49,15 +52,23 @@ def spare_parts(_):
 
 def giant(_):
     (whole, *parts), _ = solve_times(*networks.giant_and_dwarfs())
-    yield "one store at 150 among 36 at 0.15", f"{whole:.3g} s; {whole / sum(parts):.2f} times its parts"
+    yield (
+        "one store at 150 among 36 at 0.15",
+        f"{whole:.3g} s; {whole / sum(parts):.2f} times its parts",
+    )
 
 
 def features(_):
     for stores in (100, 1_000):
         variants = chain(stores, fill_rates=True), chain(stores, variance_ratio=(1, 5))
         (poisson, *others), _ = solve_times(chain(stores), *variants)
-        for label, seconds in zip(("targets", "variance 1 to 5 times the mean"), others, strict=True):
-            yield f"chain, N = {stores:,}, {label}", f"{seconds:.3g} s; {seconds / poisson:.1f} times Poisson"
+        for label, seconds in zip(
+            ("targets", "variance 1 to 5 times the mean"), others, strict=True
+        ):
+            yield (
+                f"chain, N = {stores:,}, {label}",
+                f"{seconds:.3g} s; {seconds / poisson:.1f} times Poisson",
+            )
 
 
 def eight_retailer_bed(_):
@@ -73,7 +84,11 @@ def against_enumerate(_):
         optimum = owmr.solve(network)
         with warnings.catch_warnings(action="ignore"):
             enumerated = owmr.solve(network, intervals="enumerate", time_limit=20)
-        assert enumerated.lower_bound * (1 - 1e-9) <= optimum.cost.total <= enumerated.cost.total * (1 + 1e-9)
+        assert (
+            enumerated.lower_bound * (1 - 1e-9)
+            <= optimum.cost.total
+            <= enumerated.cost.total * (1 + 1e-9)
+        )
         fast, slow = fast + optimum.seconds, slow + enumerated.seconds
     yield "`optimal` against `enumerate`, N = 4 bed", f"at least {slow / fast:,.0f} times as fast"
 
@@ -92,11 +107,27 @@ def against_stockpyl(options):
         # stockpyl also charges the warehouse's rate on a period's demand in the pipeline.
         cost = owmr.solve(networks.serial()).cost.total + 1 * 20
         assert abs(theirs["serial_cost"] / cost - 1) < 1e-3, (theirs, cost)
-        yield "against stockpyl's `ssm_serial`", f"{theirs['serial_seconds'] / serial:,.0f} times as fast"
-        yield "against stockpyl's `sim`", f"{rate / theirs['facility_periods_a_second']:,.0f} times as fast"
+        yield (
+            "against stockpyl's `ssm_serial`",
+            f"{theirs['serial_seconds'] / serial:,.0f} times as fast",
+        )
+        yield (
+            "against stockpyl's `sim`",
+            f"{rate / theirs['facility_periods_a_second']:,.0f} times as fast",
+        )
 
 
 CASES = [
-    chain_8, chain_100, chain_1000, chain_10000, high_volume, slow_movers, giant, features, spare_parts,
-    eight_retailer_bed, against_enumerate, against_stockpyl,
+    chain_8,
+    chain_100,
+    chain_1000,
+    chain_10000,
+    high_volume,
+    slow_movers,
+    giant,
+    features,
+    spare_parts,
+    eight_retailer_bed,
+    against_enumerate,
+    against_stockpyl,
 ]

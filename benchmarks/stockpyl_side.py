@@ -54,4 +54,12 @@ def simulate():
 
 serial_seconds, serial_cost = median_time(solve_serial)
 rate = PERIODS * (1 + len(STORES)) / median_time(simulate)[0]
-print(json.dumps({"serial_seconds": serial_seconds, "serial_cost": float(serial_cost), "facility_periods_a_second": rate}))
+print(
+    json.dumps(
+        {
+            "serial_seconds": serial_seconds,
+            "serial_cost": float(serial_cost),
+            "facility_periods_a_second": rate,
+        }
+    )
+)

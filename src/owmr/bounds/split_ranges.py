@@ -54,7 +54,8 @@ class WarehouseCurve:
     def _extend(self) -> None:
         if self._can_extend():
             last = int(self._intervals[-1])
-            end = next_allowed(self._calendar, np.array([last + last // 2 + 8]))[0]
+            stride = 1 + last // 2 + int(8 / (1 + self._allocation.system.total_mean / 200))
+            end = next_allowed(self._calendar, np.array([last + stride]))[0]
             more = np.array(self._calendar.between(last + 1, int(end)))
             self._intervals = np.append(self._intervals, more)
             self._stock = np.hstack([self._stock, self._allocation.warehouse_stock_costs(more)])

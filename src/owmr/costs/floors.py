@@ -1,9 +1,10 @@
 """A floor on the cost of every policy with a given warehouse interval.
 
-    C ≥ K₀/T₀ + transit + Σ_j min over T of [K_j/T + G_j(T) + θ_j·(ℓ_j(T₀) − G_j(T))⁺]
+    C ≥ K₀/T₀ + transit + Σ_j min over T of [K_j/T + G_j(T) + max(w_j, θ_j·(ℓ_j(T₀) − G_j(T)))]
 
-G is the ample-supply bound, ℓ the cycle-stock line and θ the shared part of holding. The floor
-holds with targets, lumpy demand and cross-docks, and all but its first term rises with T₀.
+G is the ample-supply bound, ℓ the cycle-stock line and θ the shared part of holding.
+w_j = h₀·λ_j·(T − gcd(T₀, T))/2 is the cost of units that wait for the retailer's next order. The
+floor holds with targets, lumpy demand and cross-docks.
 """
 
 from functools import cached_property
@@ -13,7 +14,6 @@ import numpy as np
 from owmr.costs.ample import ample_supply
 from owmr.costs.deterministic import affordable, relaxed_interval, retailer_cycle_stock, shared_part
 from owmr.costs.system import System, next_allowed
-from owmr.model import limits
 from owmr.stochastics.arrays import Floats, Ints, chunks, starts_of
 
 
@@ -23,23 +23,27 @@ class Floors:
     def __init__(self, system: System) -> None:
         self._system, kinds = system, system.kinds
         self._line, self._shared = retailer_cycle_stock(system), shared_part(system)
-        self.transit = system.warehouse_holding * float(system.copies @ (system.mean * system.lead))
+        self._waiting_rate = system.warehouse_holding * system.mean / 2
+        self._transit = system.warehouse_holding * float(
+            system.copies @ (system.mean * system.lead)
+        )
         economic = np.sqrt(system.order_cost / self._line.slope).round().astype(np.int64)
         self.economic = system.next_allowed(kinds, economic)
         """Each kind's best interval, were it alone and its demand certain."""
 
         # G is tabled as far as it can matter to a retailer alone. Beyond that, ℓ stands for it.
-        budget = (
+        alone = (
             system.ordering(kinds, self.economic) + ample_supply(system, kinds, self.economic).bound
         )
-        _, high = affordable(system.ordering(kinds, np.ones_like(kinds)), self._line, budget)
+        _, high = affordable(system.ordering(kinds, np.ones_like(kinds)), self._line, alone)
         high = np.maximum(high, self.economic)
-        self._kind, interval = system.allowed(np.ones_like(high), high)
+        self._kind, self._interval = system.allowed(np.ones_like(high), high)
         self._starts = starts_of(np.bincount(self._kind))
-        self._stock = ample_supply(system, self._kind, interval).bound
-        self._ordering = system.ordering(self._kind, interval)
+        self._stock = ample_supply(system, self._kind, self._interval).bound
         self._beyond = system.next_allowed(kinds, high + 1)
         self._has_beyond = self._beyond > high
+        # With no target, G never falls as the interval grows.
+        self._stock_beyond = np.maximum.reduceat(self._stock, self._starts) * (system.target == 0)
 
     @property
     def rises(self) -> bool:
@@ -47,7 +51,11 @@ class Floors:
         return bool(self._shared.any())
 
     def __call__(self, interval: Ints) -> Floats:
-        return self._system.warehouse_ordering(interval) + self._rising_part(interval)
+        retailers = [
+            self._retailer_terms(interval[part], self._waiting_rate) @ self._system.copies
+            for part in chunks(len(interval), len(self._kind))
+        ]
+        return self._system.warehouse_ordering(interval) + self._transit + np.concatenate(retailers)
 
     @cached_property
     def lowest(self) -> tuple[int, float]:
@@ -63,58 +71,64 @@ class Floors:
         """
         calendar, ceiling = self._system.warehouse_calendar, ceiling * (1 + 1e-12)
         end, last = calendar.shortest, calendar.longest
-        if self.rises:
-            while end < (last or np.inf) and self._rising_part(np.array([end]))[0] <= ceiling:
-                end += 4 + end // 2
+        while self.rises and end < (last or np.inf) and self._from_here_on(end) <= ceiling:
+            end += 4 + end // 2
         intervals = np.array(calendar.between(1, end if self.rises else last or end))
         floors = self(intervals)
         return intervals[floors <= ceiling], floors[floors <= ceiling]
 
     def retailer_ranges(self, ceiling: float) -> tuple[Ints, Ints]:
         """Each kind's shortest and longest interval in any policy within the ceiling."""
-        system = self._system
+        system, kinds = self._system, self._system.kinds
         intervals, floors = self.within(ceiling)
         slack = ceiling * (1 + 1e-12) - floors
-        budgets = self._retailer_parts(intervals) + slack[:, None]
-        ordering = system.ordering(system.kinds, np.ones_like(system.kinds))
-        low, high = affordable(ordering, self._line, budgets.max(axis=0))
+        budgets = self._retailer_terms(intervals, self._waiting_rate) + slack[:, None]
+        low, high = affordable(
+            system.ordering(kinds, np.ones_like(kinds)), self._line, budgets.max(axis=0)
+        )
 
-        # The table sharpens the line's answer wherever it is small enough to build.
-        high = np.minimum(high, limits.BASE_STOCK)
-        tabled = high**2 * (1 + system.mean) <= 2e7 / len(high)
+        # A table sharpens the line's answer wherever it is small enough to build.
+        tabled = high**2.0 * (1 + system.mean) <= 2e7 / len(high)
         kind, interval = system.allowed(low, np.where(tabled, high, 0))
         stock = ample_supply(system, kind, interval).bound
         kept = np.zeros(len(kind), dtype=bool)
         for part in chunks(len(intervals), len(kind)):
-            parts = system.ordering(kind, interval) + self._blend(kind, stock, intervals[part])
-            kept |= (parts <= budgets[part, kind]).any(axis=0)
-        low[tabled], high[tabled] = high[tabled], low[tabled].copy()
+            terms = self._terms(kind, interval, stock, intervals[part], self._waiting_rate)
+            kept |= (terms <= budgets[part, kind]).any(axis=0)
+        low[kind[kept]], high[kind[kept]] = interval[kept], interval[kept]
         np.minimum.at(low, kind[kept], interval[kept])
         np.maximum.at(high, kind[kept], interval[kept])
         return low, high
 
-    def _rising_part(self, interval: Ints) -> Floats:
-        sums = [
-            self._retailer_parts(interval[part]) @ self._system.copies
-            for part in chunks(len(interval), len(self._kind))
-        ]
-        return self.transit + np.concatenate(sums)
+    def _from_here_on(self, interval: int) -> float:
+        """Without K₀ and w the floor only rises with T₀, so this holds for all longer ones."""
+        terms = self._retailer_terms(np.array([interval]), 0 * self._waiting_rate)
+        return self._transit + float(terms[0] @ self._system.copies)
 
-    def _retailer_parts(self, interval: Ints) -> Floats:
-        """[warehouse interval, kind] is the retailer's term of the floor."""
-        system, line, shared = self._system, self._line, self._shared
-        tabled = self._ordering + self._blend(self._kind, self._stock, interval)
+    def _retailer_terms(self, upstream: Ints, waiting_rate: Floats) -> Floats:
+        """[warehouse interval, kind] is the retailer's term at its best interval."""
+        tabled = self._terms(self._kind, self._interval, self._stock, upstream, waiting_rate)
+        least: Floats = np.minimum.reduceat(tabled, self._starts, axis=1)
+        return np.minimum(least, self._terms_beyond(upstream[:, None], waiting_rate), out=least)
 
-        order_cost = system.ordering(system.kinds, self._beyond) * self._beyond
-        upstream = interval[:, None].astype(float)
+    def _terms(
+        self, kind: Ints, interval: Ints, stock: Floats, upstream: Ints, waiting_rate: Floats
+    ) -> Floats:
+        """[warehouse interval, row] is the term of a retailer at one interval."""
+        distinct, column = np.unique(interval, return_inverse=True)
+        waiting = waiting_rate[kind] * (distinct - np.gcd(upstream[:, None], distinct))[:, column]
+        forced = self._shared[kind] * (self._line(upstream[:, None])[:, kind] - stock)
+        terms: Floats = self._system.ordering(kind, interval) + stock + np.maximum(waiting, forced)
+        return terms
+
+    def _terms_beyond(self, upstream: Ints, waiting_rate: Floats) -> Floats:
+        """A floor on the terms of all the intervals that are not tabled."""
+        system, line, shared, first = self._system, self._line, self._shared, self._beyond
+        order_cost = system.ordering(system.kinds, first) * first
         own_slope, shared_slope = (1 - shared) * line.slope, shared * line.slope
-        best = relaxed_interval(order_cost, own_slope, shared_slope, upstream).clip(
-            min=self._beyond
-        )
-        beyond = order_cost / best + line(best) + shared_slope * (upstream - best).clip(min=0)
-        beyond[:, ~self._has_beyond] = np.inf
-        return np.minimum(np.minimum.reduceat(tabled, self._starts, axis=1), beyond)
-
-    def _blend(self, kind: Ints, stock: Floats, interval: Ints) -> Floats:
-        forced = self._line(interval[:, None])[:, kind]
-        return stock + self._shared[kind] * np.maximum(forced - stock, 0)
+        best = relaxed_interval(order_cost, own_slope, shared_slope, upstream * 1.0).clip(min=first)
+        certain = order_cost / best + line(best) + shared_slope * (upstream - best).clip(min=0)
+        waiting = np.maximum(self._stock_beyond, line(first)) + waiting_rate * (
+            first - upstream
+        ).clip(min=0)
+        return np.where(self._has_beyond, np.maximum(certain, waiting), np.inf)

@@ -167,6 +167,8 @@ class _Mixer:
         self._pmf, self._windows, self._slot, self._highest = pmf, windows, slot, highest
 
     def mean(self, figure: int, level: Ints, rows: Ints | slice = slice(None)) -> Floats:
+        if not isinstance(rows, slice) and len(rows) == len(self._slot):
+            rows = slice(None)  # Spares a copy.
         window = self._windows[figure][self._slot[rows], self._highest[rows] - level]
         mean: Floats = np.vecdot(self._pmf[rows], window)
         return mean

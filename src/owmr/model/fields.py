@@ -1,6 +1,7 @@
 """Fields that carry their own description and range, for checks, schemas and docs alike."""
 
 from collections.abc import Iterator
+from functools import cache
 from numbers import Integral, Real
 from typing import Any, NewType
 
@@ -26,13 +27,16 @@ class Range:
     advice: str = ""
 
     def fault(self, value: object) -> str | None:
-        if isinstance(value, bool) or not isinstance(value, Real):
+        is_int = not isinstance(value, float) and isinstance(value, int | Integral)
+        if not (is_int or isinstance(value, float | Real)) or isinstance(value, bool):
             return f"{value!r} is not a number"
-        number = float(value)
-        if self.low <= number <= self.high and (not self.whole or isinstance(value, Integral)):
+        number: Any = value
+        if self.low <= number <= self.high and (is_int or not self.whole):
             return None
         kind = "a whole number" if self.whole else "a number"
-        rule = f"must be {kind} from {self.low:,.13g} to {self.high:,.13g}, not {number:.13g}"
+        rule = (
+            f"must be {kind} from {self.low:,.13g} to {self.high:,.13g}, not {float(number):.13g}"
+        )
         return f"{rule}; {self.advice}" if self.advice else rule
 
 
@@ -60,9 +64,17 @@ def whole(value: Any) -> Any:
 
 def range_problems(record: Any, subject: str = "") -> Iterator[Problem]:
     """A problem for each field of the record that lies outside its range."""
-    origin = getattr(record, "origin", Origin())
-    for each in attrs.fields(type(record)):
-        within, value = each.metadata.get("range"), getattr(record, each.name)
-        left_out = value is None and each.default is None
-        if within and not left_out and (fault := within.fault(value)):
-            yield origin.problem(fault, each.name, subject=subject)
+    for key, within, is_optional in _ranges(record.__class__):
+        value = getattr(record, key)
+        if not (value is None and is_optional) and (fault := within.fault(value)):
+            yield getattr(record, "origin", Origin()).problem(fault, key, subject=subject)
+
+
+@cache
+def _ranges(cls: type) -> list[tuple[str, Range, bool]]:
+    fields = written_fields(cls).items()
+    return [
+        (key, within, each.default is None)
+        for key, each in fields
+        if (within := each.metadata.get("range"))
+    ]

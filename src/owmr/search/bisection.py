@@ -32,7 +32,8 @@ def bisect_stock(
     budget, order = budget or Budget(), itertools.count()
     open_gaps = list(zip(floors.tolist(), order, surveyor.whole_range(intervals), strict=False))
     heapq.heapify(open_gaps)
-    batch_size = max(1, _BATCH_CELLS // surveyor.cells)
+    # Each round reads the queue's tables once, so even a huge network takes a few points in one.
+    batch_size = max(_BATCH_CELLS // surveyor.cells, min(5, 4 * _BATCH_CELLS // surveyor.cells), 1)
 
     while best is None or (open_gaps and not budget.spent):
         ceiling = best.cost if best else math.inf

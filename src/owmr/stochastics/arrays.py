@@ -11,7 +11,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Complexes = NDArray[np.complex128]
 
-CHUNK_CELLS = 250_000
+CHUNK_CELLS = 120_000
 """Temporary arrays of about this many cells stay in the processor's cache."""
 
 # Freeing one large block teaches glibc to keep freed memory. Otherwise it maps each large
@@ -47,9 +47,17 @@ def sum_from_right(values: Floats) -> Floats:
 
 
 def fft_length(least: int) -> int:
-    """A length that transforms fast: 4, 5, 6 or 7 times a power of two."""
-    unit = 1 << max(least.bit_length() - 3, 1)
-    return -(-least // unit) * unit
+    """A length that transforms fast: a power of two, times a small product of threes and fives."""
+    return min(
+        odd << max((-(-least // odd) - 1).bit_length(), 2) for odd in (1, 3, 5, 9, 15, 25, 27)
+    )
+
+
+def padded_rfft(values: Floats, length: int) -> Complexes:
+    """numpy transforms several rows at once only if they already have the full length."""
+    padded = np.zeros((*values.shape[:-1], length))
+    padded[..., : values.shape[-1]] = values[..., :length]
+    return np.fft.rfft(padded)
 
 
 def similar_sizes(sizes: Ints, slack: int) -> Iterator[Ints]:

@@ -7,7 +7,7 @@ the pmf of their sum is a convolution.
 
 import numpy as np
 
-from owmr.stochastics.arrays import Floats, Ints, chunks, fft_length, sum_from_right
+from owmr.stochastics.arrays import Floats, Ints, chunks, fft_length, padded_rfft, sum_from_right
 from owmr.stochastics.streams import TAIL, Streams
 from owmr.stochastics.timetable import Panel
 
@@ -35,15 +35,15 @@ def overshoot_change(
 
     by_wait, by_shelf = _few_terms(on_shelf, sum_from_right(rates.max(axis=0))[1:])
     length, shift_length = fft_length(width), fft_length(largest + on_shelf.shape[2])
-    shelf_spectrum = np.fft.rfft(by_shelf, shift_length).conj()
+    shelf_spectrum = padded_rfft(by_shelf, shift_length).conj()
     later = panel.mixtures(by_wait, case, seat)
-    for part in chunks(len(case), by_shelf.shape[1] * length):
+    for part in chunks(len(case), 4 * by_shelf.shape[1] * length):
         # left[u] = Σ_k by_shelf[k]·rates[k + u], and it leaves the mass at u = 0.
-        order_spectrum = np.fft.rfft(rates[part], shift_length)[:, None]
+        order_spectrum = padded_rfft(rates[part], shift_length)[:, None]
         left = np.fft.irfft(shelf_spectrum[case[part]] * order_spectrum, shift_length)
         left = left[..., : min(largest, width)]
         left[..., 0] = -left[..., 1:].sum(axis=-1)
-        product = (np.fft.rfft(left, length) * np.fft.rfft(later[part], length)).sum(axis=1)
+        product = (padded_rfft(left, length) * padded_rfft(later[part], length)).sum(axis=1)
         change[part] = np.fft.irfft(product, length)[:, :width]
     return change
 
@@ -51,7 +51,10 @@ def overshoot_change(
 def _few_terms(on_shelf: Floats, scale: Floats) -> tuple[Floats, Floats]:
     """Write each case's [node, k] as a short sum of products: wait and shelf are nearly apart."""
     scale = scale[: on_shelf.shape[2]]
-    by_wait, strength, _ = np.linalg.svd(on_shelf * scale, full_matrices=False)
+    # The triangle of a QR factorization has the same left singular vectors, and is far smaller.
+    by_wait, strength, _ = np.linalg.svd(
+        np.linalg.qr((on_shelf * scale).mT, "r").mT, full_matrices=False
+    )
     terms = max(1, int((strength > 10 * TAIL).sum(axis=1).max()))
     by_wait = by_wait[..., :terms].mT
     return by_wait, by_wait @ on_shelf

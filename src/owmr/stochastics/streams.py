@@ -9,7 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from owmr.stochastics.arrays import Complexes, Floats, Ints, similar_sizes, sum_from_right
+from owmr.stochastics.arrays import (
+    Complexes,
+    Floats,
+    Ints,
+    padded_rfft,
+    similar_sizes,
+    sum_from_right,
+)
 
 TAIL = 1e-16
 """The most probability that a table leaves out, at either end."""
@@ -61,7 +68,7 @@ class Streams:
         above = sum_from_right(self.table(distinct))
         z_less_one = np.expm1(-2j * np.pi * np.arange(length // 2 + 1) / length)
         folds = -(-above.shape[1] // length)
-        exponent: Complexes = np.fft.rfft(above, folds * length)[:, ::folds] * z_less_one
+        exponent: Complexes = padded_rfft(above, folds * length)[:, ::folds] * z_less_one
         return exponent[inverse]
 
     def most(self, which: Ints, time: Floats | Ints | float) -> Ints:

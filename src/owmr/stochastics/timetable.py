@@ -36,13 +36,14 @@ class Panel:
     def pmf(self) -> Floats:
         """[node, stream, k] is P(D = first + k)."""
         length = fft_length(self.width)
-        # The transform folds counts modulo its length, and the window holds one of each.
-        window = (self.first + np.arange(self.width)) % length
         pmf = np.empty((len(self.times), len(self._which), self.width))
         for part in chunks(len(self._which), len(self.times) * length):
             exponent: Complexes = self._streams.exponent(self._which[part], length)
             folded = np.fft.irfft(spectrum(self.times[:, None, None] * exponent), length)
-            pmf[:, part] = folded[..., window]
+            # The transform folds counts modulo its length, and the window holds one of each.
+            pmf[:, part] = (np.roll(folded, -self.first, axis=-1) if self.first else folded)[
+                ..., : self.width
+            ]
         return pmf
 
     def mixtures(self, weights: Floats, case: Ints, stream: Ints) -> Floats:

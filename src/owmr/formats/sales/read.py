@@ -24,6 +24,10 @@ from owmr.stochastics.arrays import Floats, Ints
 
 T = TypeVar("T")
 
+_MOST_FAULTS = 20
+# So few that they are gone before the garbage collector looks at them.
+_ROWS_AT_A_TIME = 250
+
 
 @frozen
 class SalesFormat:
@@ -61,7 +65,7 @@ def read_sales(path: str | PathLike[str], style: SalesFormat, value: str = "unit
         _Coder(grid, values),
     ]
     rows = 0
-    while chunk := list(islice(grid.rows, 1 + 20_000 // len(grid.header))):
+    while chunk := list(islice(grid.rows, _ROWS_AT_A_TIME)):
         numbers, cells = zip(*chunk, strict=True)
         rows += len(chunk)
         for coder in coders:
@@ -146,9 +150,6 @@ class _Coder:
                         ]
                     )
         return meanings
-
-
-_MOST_FAULTS = 20
 
 
 def _named(coder: _Coder, problems: list[Problem]) -> tuple[list[str], Ints]:
