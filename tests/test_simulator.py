@@ -17,7 +17,7 @@ from owmr.simulation.run import Run
 
 
 def unit_by_unit(rules, customers):
-    """For each period: stock on hand everywhere, and each retailer's backorders and units served."""
+    """For each period: stock on hand everywhere, then retailers' backorders and units served."""
     (lead, *leads), (interval, *intervals), (free, *net) = (
         rules.lead,
         rules.interval,
@@ -114,7 +114,8 @@ def test_a_seed_repeats_a_run_and_a_short_run_warns():
 
 def test_the_trace_adds_up_to_the_result(cli):
     result = cli.json(
-        "simulate specs/two-stores.yaml --policy specs/two-stores-today.csv --periods 500 --trace t.csv"
+        "simulate specs/two-stores.yaml --policy specs/two-stores-today.csv --periods "
+        "500 --trace t.csv"
     )
     with Path("t.csv").open() as file:
         north = [row for row in csv.DictReader(file) if row["name"] == "north"]

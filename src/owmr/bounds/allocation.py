@@ -115,7 +115,8 @@ def _least_cost(pmf: Floats, steps: Floats, steepest: float, holding: float) -> 
     slope_windows = np.lib.stride_tricks.sliding_window_view(slopes, width)
 
     def dearer_than_holding(rows: Ints, start: Ints) -> Bools:
-        return np.greater_equal(np.vecdot(pmf[rows], slope_windows[start]), holding)
+        mean_slope: Floats = np.vecdot(pmf[rows], slope_windows[start])
+        return mean_slope >= holding
 
     start = first_true(
         dearer_than_holding, np.zeros(count, np.int64), np.full(count, width + len(steps))

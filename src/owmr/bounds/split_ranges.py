@@ -134,4 +134,5 @@ class RetailerCurves:
         best = np.sqrt(self._order_cost / np.where(self._rises, line.slope, np.inf)).clip(
             min=interval
         )
-        return self._order_cost / best + line(best)
+        least: Floats = self._order_cost / best + line(best)
+        return least

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -15,7 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for command in (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     one.solve,
     one.evaluate,
     simulate.simulate,
@@ -29,7 +30,8 @@ for command in (
     specs.init,
     specs.validate,
     specs.schema,
-):
+)
+for command in _COMMANDS:
     app.command()(guarded(command))
 
 

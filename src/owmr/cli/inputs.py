@@ -88,4 +88,5 @@ def bound_generator(network: Network, flag: str | None, **splits: Sequence[str] 
 def simulator(network: Network, observe: Any, **flags: Any) -> Simulation:
     """The spec's simulation, if it has one, with the flags laid over it."""
     given = {key: value for key, value in flags.items() if value is not None}
-    return attrs.evolve(EVALUATOR.strategy(network, Simulation.name), **given, observe=observe)
+    in_spec: Simulation = EVALUATOR.strategy(network, Simulation.name)
+    return attrs.evolve(in_spec, **given, observe=observe)

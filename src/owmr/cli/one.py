@@ -101,7 +101,8 @@ def bounds(
         list[str] | None,
         Option(
             metavar="A",
-            help="The warehouse's share of backorder cost: 0.5, or {north: 0.2, south: 0.6}. Repeatable.",
+            help="The warehouse's share of backorder cost: 0.5, or {north: 0.2, south: 0.6}. "
+            "Repeatable.",
         ),
     ] = None,
     holding_share: Annotated[

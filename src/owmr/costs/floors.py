@@ -126,7 +126,9 @@ class Floors:
         system, line, shared, first = self._system, self._line, self._shared, self._beyond
         order_cost = system.ordering(system.kinds, first) * first
         own_slope, shared_slope = (1 - shared) * line.slope, shared * line.slope
-        best = relaxed_interval(order_cost, own_slope, shared_slope, upstream * 1.0).clip(min=first)
+        best = relaxed_interval(order_cost, own_slope, shared_slope, upstream.astype(float)).clip(
+            min=first
+        )
         certain = order_cost / best + line(best) + shared_slope * (upstream - best).clip(min=0)
         waiting = np.maximum(self._stock_beyond, line(first)) + waiting_rate * (
             first - upstream

@@ -89,7 +89,7 @@ class System:
         return self.warehouse_holding * self.mean[kind] * (self.lead[kind] + (interval + 1) / 2)
 
     def calendar(self, kind: int) -> Calendar:
-        return self._calendars[self._calendar_of[kind]]
+        return self._calendars[int(self._calendar_of[kind])]
 
     def allowed(self, low: Ints, high: Ints) -> tuple[Ints, Ints]:
         """Each kind's allowed intervals from its low to its high, as rows of (kind, interval)."""

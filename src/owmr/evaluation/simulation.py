@@ -32,7 +32,8 @@ class Simulation:
         default=None,
         converter=whole,
         metadata=about(
-            "Periods after the warm-up. By default 100,000: fewer at high volume, more at long intervals.",
+            "Periods after the warm-up. By default 100,000: fewer at high volume, "
+            "more at long intervals.",
             Range(2, 10**10, whole=True),
         ),
     )
@@ -81,7 +82,8 @@ def _batch_ends(run: Run, periods: int) -> Ints:
     needed = _MEMORIES_A_BATCH * run.rules.memory
     if periods < 5 * needed:
         warn(
-            f"{periods:,} periods are too few to trust the 95% interval; simulate {5 * needed:,} or more"
+            f"{periods:,} periods are too few to trust the 95% interval; "
+            f"simulate {5 * needed:,} or more"
         )
     count = min(max(periods // needed, 2), _BATCHES)
     length = periods // count

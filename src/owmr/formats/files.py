@@ -84,7 +84,10 @@ def pick_item(items: Iterable[str | None], item: str | None, path: File) -> str 
     if item is None and len(named) == 1:
         return named[0]
     if item is None:
-        message = f"holds {len(named):,} items ({some(named)}); pick one with --item, or solve all with owmr batch"
+        message = (
+            f"holds {len(named):,} items ({some(named)}); pick one with --item, "
+            "or solve all with owmr batch"
+        )
     else:
         message = f"has no item {item!r}; {suggestion(item, named)}"
     raise SpecError(Problem(message, str(path)))

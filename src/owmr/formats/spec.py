@@ -41,7 +41,10 @@ def version_problems(document: Record) -> Iterator[Problem]:
         f"{FORMAT_VERSION}",
         f"{FORMAT_VERSION}.0",
     ):
-        message = f"is {version!r}, but this owmr reads version {FORMAT_VERSION}; correct it, or upgrade owmr"
+        message = (
+            f"is {version!r}, but this owmr reads version {FORMAT_VERSION}; correct it, "
+            "or upgrade owmr"
+        )
         yield document.origin.problem(message, "version")
 
 

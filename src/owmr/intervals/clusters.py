@@ -111,7 +111,8 @@ def _own_cost(allocation: Allocation, kind: int) -> Callable[[Ints], Floats]:
             stock = allocation.retailer_stock_costs(row, interval)[0]
         else:
             stock = ample_supply(system, row, interval).bound + system.upstream(row, interval)
-        return system.ordering(row, interval) + np.asarray(stock)
+        total: Floats = system.ordering(row, interval) + stock
+        return total
 
     return cost
 

@@ -77,7 +77,7 @@ def structure(data: object, kind: type[T]) -> T:
 def read_fields(
     data: Mapping[str, Any], cls: type, subject: str = "", ignore: Iterable[str] = ()
 ) -> tuple[dict[str, Any], list[Problem]]:
-    """Those fields of an attrs class that the data gives well, and a problem for every other key."""
+    """The fields of an attrs class that the data gives well, and a problem for each other key."""
     fields, origin = _fields(cls), origin_of(data)
     values, problems = {}, []
     for key, value in data.items():
@@ -102,7 +102,7 @@ def read_fields(
 def read_record(data: object, cls: type[T]) -> T:
     """An attrs class from a mapping of its fields."""
     if not isinstance(data, Mapping):
-        raise SpecError(f"must be a mapping with keys from {', '.join(_fields(cls))}")
+        raise SpecError(f"must be a mapping with keys from {', '.join(written_fields(cls))}")
     values, problems = read_fields(data, cls)
     faulty = {key for each in problems for key in each.keys}
     for key, each in written_fields(cls).items():
@@ -204,7 +204,7 @@ def _mapping(value: object, kind: type) -> dict[Any, Any]:
 
 def _one_or_each(value: object, kind: type) -> Any:
     """The member of a union of a scalar and a mapping that has the value's shape."""
-    scalar, mapping = sorted(get_args(kind), key=lambda each: get_origin(each) is Mapping)
+    scalar, mapping = sorted(get_args(kind), key=_is_generic(Mapping))
     return structure(value, mapping if isinstance(value, Mapping) else scalar)
 
 
@@ -228,16 +228,19 @@ def _choice(value: object, _: type) -> Choice:
     return Choice(_text(value["name"], str), options, origin=origin_of(value))
 
 
-def _is_union(kind: object) -> bool:
-    return get_origin(kind) in (types.UnionType, typing.Union)
+def _is_generic(*origins: object) -> Callable[[Any], bool]:
+    return lambda kind: get_origin(kind) in origins
+
+
+_is_union = _is_generic(types.UnionType, typing.Union)
 
 
 _converter = cattrs.BaseConverter(detailed_validation=False)
 _converter.register_structure_hook_func(attrs.has, read_record)
 _converter.register_structure_hook_func(_is_union, _one_or_each)
-_converter.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _word)
-_converter.register_structure_hook_func(lambda kind: get_origin(kind) is tuple, _sequence)
-_converter.register_structure_hook_func(lambda kind: get_origin(kind) is Mapping, _mapping)
+_converter.register_structure_hook_func(_is_generic(Literal), _word)
+_converter.register_structure_hook_func(_is_generic(tuple), _sequence)
+_converter.register_structure_hook_func(_is_generic(Mapping), _mapping)
 _converter.register_structure_hook_func(lambda kind: kind is Share, _share)
 for _kind, _hook in {
     str: _text,
@@ -248,4 +251,4 @@ for _kind, _hook in {
     Calendar: _calendar,
     Choice: _choice,
 }.items():
-    _converter.register_structure_hook(_kind, _hook)  # type: ignore[call-overload]
+    _converter.register_structure_hook(_kind, _hook)

@@ -25,7 +25,7 @@ def supply_tree(facilities: Sequence[Facility]) -> "nx.DiGraph[str]":
 
 def shape_problems(tree: "nx.DiGraph[str]", facilities: Sequence[Facility]) -> Iterator[Problem]:
     """Whatever keeps the facilities from being one warehouse and its retailers."""
-    spec = dict(tree.nodes(data="facility"))
+    spec = {name: tree.nodes[name]["facility"] for name in tree}
     roots = [facility.name for facility in spec.values() if facility.supplier is None]
     roots.sort(key=lambda name: (-tree.out_degree[name], spec[name].demand is not None))
 

@@ -166,7 +166,8 @@ def _doubts(tally: Counter[str], history: History, unsold: Sequence[str]) -> Ite
         (tally["returns"], "entries are negative; these returns are left out"),
         (
             history.silent_periods,
-            f"of {history.periods:,} {history.period}s have no date in the file, and count as no sales",
+            f"of {history.periods:,} {history.period}s have no date in the file, "
+            "and count as no sales",
         ),
         (len(unsold), f"of the template's stores have no sales, and are left out: {some(unsold)}"),
     ):

@@ -50,7 +50,10 @@ class History:
         days = np.unique(sales.day)
         spacing = _spacing(days)
         if spacing not in ("day", period):
-            message = f"has one date a {spacing}, which cannot be summed by the {period}; use period: {spacing}"
+            message = (
+                f"has one date a {spacing}, which cannot be summed by the {period}; "
+                f"use period: {spacing}"
+            )
             raise SpecError(Problem(message, sales.name))
         # In weekly or monthly data a date stands for its whole period.
         self._weekday = (days[0] - 1) % 7 if spacing == "week" else window.week_start

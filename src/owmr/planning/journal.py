@@ -17,7 +17,8 @@ class Journal:
             self._database = sqlite3.connect(path or "", isolation_level=None)
             self._database.execute("PRAGMA synchronous = OFF")
             self._database.execute(
-                "CREATE TABLE IF NOT EXISTS entries (item TEXT PRIMARY KEY, fingerprint TEXT, entry TEXT)"
+                "CREATE TABLE IF NOT EXISTS entries (item TEXT PRIMARY KEY, "
+                "fingerprint TEXT, entry TEXT)"
             )
         except sqlite3.Error as error:
             raise SpecError(

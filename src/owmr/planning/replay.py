@@ -43,7 +43,8 @@ def replay(
     units = np.array([sold.get(name, 0 * history.units[0]) for name in names]).T
     if units.sum() > limits.NETWORK_UNITS:
         raise SpecError(
-            f"the sales hold more than the limit of {limits.NETWORK_UNITS:,} units; replay fewer with --last"
+            f"the sales hold more than the limit of {limits.NETWORK_UNITS:,} units; "
+            "replay fewer with --last"
         )
     # Rounding the running total loses no fraction of a unit.
     whole_units = np.diff(np.cumsum(units, axis=0).round(), axis=0, prepend=0).astype(np.int64)

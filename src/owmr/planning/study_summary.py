@@ -89,8 +89,10 @@ def _lines(rows: Rows, summary: Mapping[str, Any]) -> Iterator[str]:
         ),
     )
     yield ""
-    yield "{instances} instances: {proved_optimal} proved optimal, {within_bounds} within their bounds, {in_no_integer_ratio} in no integer ratio.".format(
-        **summary
+    yield (
+        f"{summary['instances']} instances: {summary['proved_optimal']} proved optimal, "
+        f"{summary['within_bounds']} within their bounds, "
+        f"{summary['in_no_integer_ratio']} in no integer ratio."
     )
     yield ""
     bins = zip_longest(*(each["bins"] for each in gaps.values()), fillvalue=0)

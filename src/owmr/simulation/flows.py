@@ -80,9 +80,9 @@ def flows(rules: Rules, customers: Customers, first_period: int, skip: int) -> F
 
 def _at(cumulative: Ints, period: Ints) -> Ints:
     """Each column's count at its own periods. Nothing has moved before or in period 0."""
-    return cumulative.take(
-        period.clip(min=0) * cumulative.shape[1] + np.arange(cumulative.shape[1])
-    )
+    width: int = cumulative.shape[1]
+    counts: Ints = cumulative.take(period.clip(min=0) * width + np.arange(width))
+    return counts
 
 
 def _units_by(customers: Customers, run_lengths: Ints, retailers: int) -> Ints:

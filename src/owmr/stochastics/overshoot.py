@@ -53,7 +53,7 @@ def _few_terms(on_shelf: Floats, scale: Floats) -> tuple[Floats, Floats]:
     scale = scale[: on_shelf.shape[2]]
     # The triangle of a QR factorization has the same left singular vectors, and is far smaller.
     by_wait, strength, _ = np.linalg.svd(
-        np.linalg.qr((on_shelf * scale).mT, "r").mT, full_matrices=False
+        np.linalg.qr((on_shelf * scale).mT, mode="r").mT, full_matrices=False
     )
     terms = max(1, int((strength > 10 * TAIL).sum(axis=1).max()))
     by_wait = by_wait[..., :terms].mT

@@ -40,7 +40,7 @@ class WarehouseDemand:
         """
         own = np.sqrt(self.rate * end) - np.sqrt(self.rate * begin)
         retailer = np.sqrt(self._fastest_retailer * (end - begin))
-        return 4 * math.ceil(3 + np.hypot(1.3 * own, retailer).max(initial=0))
+        return 4 * math.ceil(3 + float(np.hypot(1.3 * own, retailer).max()))
 
 
 class Stockouts:
@@ -87,7 +87,8 @@ class Stockouts:
         density = np.zeros((*self.waits.shape, min(depth, self.depth)))
         for rows, basis, below in self._pieces:
             density[rows] += basis.interpolate(below[self._stock_of[rows], :, :depth])
-        return density * self._steps[..., None]
+        density *= self._steps[..., None]
+        return density
 
 
 def _below(panel: Panel, stock: Ints, depth: int) -> Floats:

@@ -52,7 +52,8 @@ class Dates:
                 f"--date-order {each}" for each in sorted(self._orders & set(readings))
             )
             raise SpecError(
-                f"{cell.strip()!r} could be {' or '.join(map(str, sorted(days)))}; settle it with {options}"
+                f"{cell.strip()!r} could be {' or '.join(map(str, sorted(days)))}; "
+                f"settle it with {options}"
             )
         if not days:
             source = "--date-order" if self._stated else "the other dates"

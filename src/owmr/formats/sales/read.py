@@ -40,7 +40,7 @@ class SalesFormat:
 
 @frozen(eq=False)
 class Sales:
-    """An entry for each row, or each cell of the wide form. With no item column, the item is None."""
+    """An entry for each row, or each cell of the wide form. With no items, the item is None."""
 
     name: str
     items: list[str | None]
@@ -188,9 +188,11 @@ def _warn_of_guesses(grid: Grid, columns: Columns) -> None:
     ):
         if columns.value is None and not columns.dates:
             warn(
-                f"each row of {grid.name} counts as one unit; if one of {unused} holds units, name it with --units-column"
+                f"each row of {grid.name} counts as one unit; "
+                f"if one of {unused} holds units, name it with --units-column"
             )
         if columns.item is None:
             warn(
-                f"{grid.name} is read as one item; if one of {unused} holds items, name it with --item-column"
+                f"{grid.name} is read as one item; if one of {unused} holds items, "
+                "name it with --item-column"
             )

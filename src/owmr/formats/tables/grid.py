@@ -97,7 +97,10 @@ def _body(name: str, header: list[str], rows: Iterable[Row]) -> Iterator[Row]:
             if not "".join(cells).strip(" \t\u00a0\x1a"):
                 continue
             if "".join(cells[width:]).strip():
-                message = f"has more cells than the header's {width}; quote any cell that holds the separator"
+                message = (
+                    f"has more cells than the header's {width}; "
+                    "quote any cell that holds the separator"
+                )
                 raise SpecError(Problem(message, f"{name}, row {number}"))
             cells = cells[:width] + [""] * (width - len(cells))
         # Exports that were joined end to end repeat their header.

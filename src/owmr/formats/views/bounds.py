@@ -64,7 +64,8 @@ def bounds_view(network: Network, bounds: Bounds, ceiling: float) -> View:
         )
         yield from (
             "",
-            f"The ranges are for policies that cost no more than {amount(ceiling)}, as a heuristic's does.",
+            f"The ranges are for policies that cost no more than {amount(ceiling)}, "
+            "as a heuristic's does.",
         )
 
     return View(

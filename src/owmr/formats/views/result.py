@@ -63,10 +63,14 @@ def result_lines(network: Network, result: Result) -> Iterator[str]:
     yield ""
     yield (
         f"Cost a {unit}: {amount(cost.total)} = ordering {amount(cost.ordering)} + holding "
-        f"{amount(cost.holding)} + in transit {amount(cost.transit)} + backorders {amount(cost.backorder)}"
+        f"{amount(cost.holding)} + in transit {amount(cost.transit)} + backorders "
+        f"{amount(cost.backorder)}"
     )
     if interval := result.confidence_interval:
-        yield f"Simulated: the 95% interval for that cost is {amount(interval[0])} to {amount(interval[1])}."
+        yield (
+            f"Simulated: the 95% interval for that cost is {amount(interval[0])} to "
+            f"{amount(interval[1])}."
+        )
     elif missed := missed_targets(network, result):
         yield f"Below the fill-rate target: {printable(some(missed))}."
     if verdict := quality(result):

@@ -16,10 +16,12 @@ _ROWS_UP_FRONT = 25
 _CALENDAR_PERIODS = 16
 _ASSUMPTIONS = (
     "Customers who find the shelf empty wait. If they leave instead, these figures do not hold.",
-    "Demand is steady, with no trend or season, and independent between stores and between periods.",
+    "Demand is steady, with no trend or season, "
+    "and independent between stores and between periods.",
     "Lead times are fixed, and the warehouse's own supplier always delivers in full.",
     "When the warehouse runs short, it serves the stores' demand in the order that it arose.",
-    "Each facility orders on a fixed rhythm, and replaces exactly what was demanded since its last order.",
+    "Each facility orders on a fixed rhythm, "
+    "and replaces exactly what was demanded since its last order.",
 )
 
 
@@ -45,24 +47,36 @@ def _sections(findings: Findings) -> Iterator[str]:
     yield tag("div", *_cards(findings), kind="cards")
 
     is_long = len(plan.facilities) > _ROWS_UP_FRONT
-    lead = "At each order, a facility brings its stock on hand and on order, less what it owes, up to its level."
+    lead = (
+        "At each order, a facility brings its stock on hand and on order, less what it owes, "
+        "up to its level."
+    )
     yield section(
         "Recommended policy", lead, _by_rhythm(findings) if is_long else _policy(findings)
     )
     if findings.current or findings.roundy:
-        lead = "Roundy's rule picks intervals as if demand were certain. Here it gets the best stock levels for them."
+        lead = (
+            "Roundy's rule picks intervals as if demand were certain. "
+            "Here it gets the best stock levels for them."
+        )
         yield section("Saving", lead if findings.roundy else "", *_savings(findings))
     yield section("Where the cost goes", f"Cost a {unit}, on average.", _parts(plan))
     if findings.by_interval:
         lead = f"The {unit}s in which goods arrive, when the warehouse first orders in {unit} 1."
         yield section("Delivery calendar", lead, _calendar(findings))
-        lead = "What it costs to hold the warehouse to another interval, with all else chosen anew. No policy can go below the dashed line."
+        lead = (
+            "What it costs to hold the warehouse to another interval, "
+            "with all else chosen anew. No policy can go below the dashed line."
+        )
         yield section(
             "Cost against the warehouse's interval",
             lead,
             Markup(figures.cost_by_interval(findings)),
         )
-        lead = "One simulated run, at the warehouse and the busiest stores. Below zero, customers are waiting."
+        lead = (
+            "One simulated run, at the warehouse and the busiest stores. Below zero, "
+            "customers are waiting."
+        )
         yield section("Simulated stock", lead, Markup(figures.stock_paths(findings)))
     yield section("Assumptions", "", tag("ul", *(tag("li", each) for each in _ASSUMPTIONS)))
     if is_long:
