@@ -18,6 +18,7 @@ from owmr.model.parsing import Null, Record
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
+_TOO_DEEP = f"is nested deeper than the limit of {limits.NESTING} levels"
 _PLAIN_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge)")
 
 
@@ -67,6 +68,9 @@ def _parse(text: str, place: Callable[[int], str]) -> tuple[Any, list[Problem]]:
         return builder.document(), builder.problems
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
+        # libyaml scans ahead, and so can meet its own, far deeper limit first.
+        if "nesting depth" in str(error.problem):
+            raise SpecError(Problem(_TOO_DEEP, place(line + 1))) from None
         source = "".join(text.splitlines()[line : line + 1])
         advice = (
             "indent with spaces, not tabs"
@@ -132,7 +136,7 @@ class _Builder:
             value = self._record(event, depth)
 
         if self._deepest > limits.NESTING:
-            raise self._error(event, f"is nested deeper than the limit of {limits.NESTING} levels")
+            raise self._error(event, _TOO_DEEP)
         if self._count > limits.SPEC_VALUES:
             raise self._error(event, f"expands past the limit of {limits.SPEC_VALUES:,} values")
         if event.anchor and type(event) is not yaml.AliasEvent:

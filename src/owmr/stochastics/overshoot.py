@@ -52,9 +52,8 @@ def _few_terms(on_shelf: Floats, scale: Floats) -> tuple[Floats, Floats]:
     """Write each case's [node, k] as a short sum of products: wait and shelf are nearly apart."""
     scale = scale[: on_shelf.shape[2]]
     # The triangle of a QR factorization has the same left singular vectors, and is far smaller.
-    by_wait, strength, _ = np.linalg.svd(
-        np.linalg.qr((on_shelf * scale).mT, mode="r").mT, full_matrices=False
-    )
+    triangle = np.asarray(np.linalg.qr((on_shelf * scale).mT, mode="r")).mT
+    by_wait, strength, _ = np.linalg.svd(triangle, full_matrices=False)
     terms = max(1, int((strength > 10 * TAIL).sum(axis=1).max()))
     by_wait = by_wait[..., :terms].mT
     return by_wait, by_wait @ on_shelf

@@ -76,7 +76,7 @@ def _readings(cell: str) -> dict[str, date]:
     if len(parts) == 2 and not certain:
         year, month = sorted(parts, key=lambda part: not (part.isdecimal() and len(part) == 4))
         certain = _date(year, month, "1") if len(year) == 4 else None
-    if len(parts) == 3:
+    if len(parts) == 3 and not certain:
         first, second, third = parts
         if first in _MONTHS:
             certain = _date(third, first, second)
