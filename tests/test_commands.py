@@ -154,6 +154,7 @@ def test_the_report_is_one_offline_page_whose_names_stay_text(cli, write, here):
         for each in ("evaluate spec.yaml --policy today.csv", "solve spec.yaml")
     )
     assert f"<strong>{1 - best / today:.1%}</strong>less than the current policy" in page
+    assert "<td>Cost of an order</td><td>8.00</td><td>8.00 to 32.00</td>" in page
 
 
 def test_a_large_report_leads_with_groups(cli, write):

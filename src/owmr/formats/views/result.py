@@ -80,7 +80,7 @@ def result_lines(network: Network, result: Result) -> Iterator[str]:
 def quality(result: Result) -> str:
     """One line on how good a search's answer is."""
     if result.status == "optimal":
-        return "Proved optimal: no (S, T) policy that the spec allows costs less."
+        return "Proved optimal: no allowed choice of intervals and stock levels costs less."
     if result.status != "feasible":
         return ""
     within = (

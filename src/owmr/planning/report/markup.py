@@ -13,9 +13,7 @@ class Markup(str):
 
 
 def section(title: str, lead: str, *content: Markup) -> Markup:
-    return tag(
-        "section", tag("h2", title), *([tag("p", lead)] if lead else []), *content, kind="whole"
-    )
+    return tag("section", tag("h2", title), *([tag("p", lead)] if lead else []), *content)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "") -> Markup:

@@ -1,19 +1,15 @@
 """The findings as one self-contained page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from importlib.resources import files
 
 from owmr.formats.views.result import quality
-from owmr.formats.views.text import amount, percent, periods
-from owmr.model.errors import some
-from owmr.model.result import FacilityResult, Result
-from owmr.planning.report import figures
+from owmr.formats.views.text import amount, percent
+from owmr.planning.report import figures, tables
 from owmr.planning.report.findings import Findings
-from owmr.planning.report.markup import Markup, section, table, tag
-from owmr.solver import missed_targets
+from owmr.planning.report.markup import Markup, section, tag
 
 _ROWS_UP_FRONT = 25
-_CALENDAR_PERIODS = 16
 _ASSUMPTIONS = (
     "Customers who find the shelf empty wait. If they leave instead, these figures do not hold.",
     "Demand is steady, with no trend or season, "
@@ -52,21 +48,23 @@ def _sections(findings: Findings) -> Iterator[str]:
         "up to its level."
     )
     yield section(
-        "Recommended policy", lead, _by_rhythm(findings) if is_long else _policy(findings)
+        "Recommended policy",
+        lead,
+        tables.by_rhythm(findings) if is_long else tables.policy(findings),
     )
     if findings.current or findings.roundy:
         lead = (
             "Roundy's rule picks intervals as if demand were certain. "
             "Here it gets the best stock levels for them."
         )
-        yield section("Saving", lead if findings.roundy else "", *_savings(findings))
-    yield section("Where the cost goes", f"Cost a {unit}, on average.", _parts(plan))
+        yield section("Saving", lead if findings.roundy else "", *tables.savings(findings))
+    yield section("Where the cost goes", f"Cost a {unit}, on average.", tables.cost_parts(plan))
     if findings.by_interval:
         lead = f"The {unit}s in which goods arrive, when the warehouse first orders in {unit} 1."
-        yield section("Delivery calendar", lead, _calendar(findings))
+        yield section("Delivery calendar", lead, tables.calendar(findings))
         lead = (
-            "What it costs to hold the warehouse to another interval, "
-            "with all else chosen anew. No policy can go below the dashed line."
+            "The least cost with the warehouse held to each interval, and all else chosen anew. "
+            "The dashed line is the lower bound that the search starts from, not a cost to aim at."
         )
         yield section(
             "Cost against the warehouse's interval",
@@ -78,9 +76,10 @@ def _sections(findings: Findings) -> Iterator[str]:
             "customers are waiting."
         )
         yield section("Simulated stock", lead, Markup(figures.stock_paths(findings)))
-    yield section("Assumptions", "", tag("ul", *(tag("li", each) for each in _ASSUMPTIONS)))
+    assumed = tag("ul", *(tag("li", each) for each in _ASSUMPTIONS))
+    yield section("Assumptions", "", assumed, tables.inputs(network))
     if is_long:
-        yield tag("h2", "The policy at every facility") + _policy(findings)
+        yield tag("h2", "The policy at every facility") + tables.policy(findings)
 
 
 def _cards(findings: Findings) -> Iterator[Markup]:
@@ -95,149 +94,7 @@ def _cards(findings: Findings) -> Iterator[Markup]:
             cards.append(
                 (percent(abs(saving)), f"{'less' if saving > -1e-9 else 'more'} than {label}")
             )
-    cards.append((percent(_fill_rate(findings, plan.facilities)), "of units served from the shelf"))
+    cards.append(
+        (percent(tables.fill_rate(findings, plan.facilities)), "of units served from the shelf")
+    )
     return (tag("div", tag("strong", figure), label, kind="card") for figure, label in cards)
-
-
-def _policy(findings: Findings) -> Markup:
-    unit = findings.network.period or "period"
-    return table(
-        ["Facility", "Orders every", "Stock up to", "Mean on hand", "Fill rate", f"Cost a {unit}"],
-        (
-            [
-                each.name,
-                periods(each.interval, unit),
-                f"{each.base_stock:,}",
-                amount(each.on_hand),
-                percent(each.fill_rate),
-                amount(each.cost),
-            ]
-            for each in findings.plan.facilities
-        ),
-    )
-
-
-def _by_rhythm(findings: Findings) -> Markup:
-    unit = findings.network.period or "period"
-    rows = (
-        [
-            label,
-            periods(group[0].interval, unit),
-            f"{sum(each.base_stock for each in group):,}",
-            amount(sum(each.on_hand for each in group)),
-            percent(_fill_rate(findings, group)),
-            amount(sum(each.cost for each in group)),
-        ]
-        for label, group in _groups(findings, by_lead_time=False)
-    )
-    summary = table(
-        [
-            "Facilities",
-            "Order every",
-            "Levels in all",
-            "Mean on hand",
-            "Fill rate",
-            f"Cost a {unit}",
-        ],
-        rows,
-    )
-    return Markup(
-        summary + tag("p", "Every facility's own level is listed at the end.", kind="note")
-    )
-
-
-def _savings(findings: Findings) -> Iterator[Markup]:
-    unit, best = findings.network.period or "period", findings.plan.cost.total
-    policies = {
-        "Recommended": findings.plan,
-        "Current policy": findings.current,
-        "Roundy's rule": findings.roundy,
-    }
-    yield table(
-        ["Policy", "Fill rate", f"Cost a {unit}", f"Recommended saves, a {unit}"],
-        (
-            [
-                label,
-                percent(_fill_rate(findings, each.facilities)),
-                amount(each.cost.total),
-                amount(None if each is findings.plan else each.cost.total - best),
-            ]
-            for label, each in policies.items()
-            if each
-        ),
-    )
-    if findings.current and (missed := missed_targets(findings.network, findings.current)):
-        yield tag(
-            "p", f"The current policy misses the fill-rate target at {some(missed)}.", kind="note"
-        )
-
-
-def _parts(plan: Result) -> Markup:
-    cost = plan.cost
-    parts = {
-        "Placing orders": cost.ordering,
-        "Holding stock": cost.holding,
-        "Stock in transit": cost.transit,
-        "Customers waiting": cost.backorder,
-    }
-    shares = {label: part / cost.total if cost.total else 0 for label, part in parts.items()}
-    rows = (
-        [
-            label,
-            amount(parts[label]),
-            percent(share, 0),
-            Markup(f'<span class="bar" style="width:{share:.1%}"></span>'),
-        ]
-        for label, share in shares.items()
-    )
-    return table(["Part", "Cost", "Share", ""], rows, "parts")
-
-
-def _calendar(findings: Findings) -> Markup:
-    network = findings.network
-    first_receipt, schedules = network.warehouse.lead_time + 1, []
-    for label, (member, *_) in _groups(findings, by_lead_time=True):
-        own_lead = 0 if member.name == network.warehouse.name else network[member.name].lead_time
-        if member.interval:
-            schedules.append((label, first_receipt + own_lead, member.interval))
-    # Slow rhythms would leave consecutive periods empty, so only periods with a delivery show.
-    arrivals = {
-        first + interval * n for _, first, interval in schedules for n in range(_CALENDAR_PERIODS)
-    }
-    shown = sorted(arrivals)[:_CALENDAR_PERIODS]
-    rows = (
-        [
-            label,
-            *("●" if each >= first and (each - first) % interval == 0 else "" for each in shown),
-        ]
-        for label, first, interval in schedules
-    )
-    return table([(network.period or "period").capitalize(), *map(str, shown)], rows, "calendar")
-
-
-def _groups(
-    findings: Findings, *, by_lead_time: bool
-) -> Iterator[tuple[str, list[FacilityResult]]]:
-    """The warehouse, then stores that share a rhythm, each group with a label."""
-    network, groups = findings.network, dict[tuple[int, int], list[FacilityResult]]()
-    for each in findings.plan.facilities:
-        lead = network[each.name].lead_time if by_lead_time else 0
-        key = (-1, 0) if each.name == network.warehouse.name else (each.interval or 10**9, lead)
-        groups.setdefault(key, []).append(each)
-    for (_, lead), group in sorted(groups.items()):
-        rhythm = f", every {group[0].interval}, lead time {lead}" if by_lead_time else ""
-        yield (
-            some(each.name for each in group)
-            if len(group) <= 3
-            else f"{len(group):,} stores{rhythm}",
-            group,
-        )
-
-
-def _fill_rate(findings: Findings, facilities: Sequence[FacilityResult]) -> float | None:
-    """The share of all these facilities' units that is served from the shelf."""
-    demand = [findings.network[each.name].mean_demand for each in facilities]
-    served = sum(
-        mean * (each.fill_rate or 0) for mean, each in zip(demand, facilities, strict=True)
-    )
-    return served / sum(demand) if sum(demand) else None
