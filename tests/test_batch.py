@@ -51,6 +51,15 @@ def running(*arguments):
         process.wait()
 
 
+def finished():
+    with (
+        contextlib.suppress(sqlite3.Error),
+        contextlib.closing(sqlite3.connect("plans.csv.journal")) as journal,
+    ):
+        return journal.execute("SELECT count(*) FROM entries").fetchone()[0]
+    return 0
+
+
 @pytest.fixture
 def solved(monkeypatch):
     """The positions of the jobs that run in this process."""
@@ -102,16 +111,19 @@ def test_resume_redoes_only_what_changed(cli, write, solved):
     assert solved == [0, 1, 2, 3]
 
 
+def test_a_mistyped_flag_loses_neither_the_output_nor_finished_items(cli, write, solved):
+    command = f"batch {write('items.csv', items([3, 4]))} --jobs 1 --output plans.csv --resume"
+    cli(command)
+    before = Path("plans.csv").read_text()
+    assert cli.error(f"{command} --set retailers.fill_rate=95").count("write 95%") == 1
+    assert Path("plans.csv").read_text() == before
+    solved.clear()
+    assert "2 kept from before" in cli(command).stderr
+    assert solved == []
+
+
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_finished_items_survive(cli, write, solved, ending):
-    def finished():
-        with (
-            contextlib.suppress(sqlite3.Error),
-            contextlib.closing(sqlite3.connect("plans.csv.journal")) as journal,
-        ):
-            return journal.execute("SELECT count(*) FROM entries").fetchone()[0]
-        return 0
-
     write("items.csv", items(range(1, 121)))
     write("plans.csv", "as it was")
     with running("owmr", "batch", "items.csv", "--jobs", "2", "--output", "plans.csv") as process:
@@ -137,30 +149,52 @@ def test_a_task_that_kills_its_worker_takes_no_other_with_it():
     assert outcomes == {number: number**2 for number in range(12) if number != 3}
 
 
-def test_a_dask_cluster_gives_the_same_output(cli, write):
-    write("items.csv", items([30, "x", *range(1, 9)]))
+@pytest.fixture
+def cluster(here):
+    """A real scheduler and two worker processes: its process, and a client of it."""
+    from distributed import Client
+
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    notice = here / "cluster.json"
     with contextlib.ExitStack() as stack:
-        stack.enter_context(
-            running("dask", "scheduler", "--port", "0", "--scheduler-file", "cluster.json", *local)
+        scheduler = stack.enter_context(
+            running("dask", "scheduler", "--port", "0", "--scheduler-file", notice, *local)
         )
-        wait_for(
-            lambda: Path("cluster.json").exists() and Path("cluster.json").read_text().endswith("}")
-        )
-        address = json.loads(Path("cluster.json").read_text())["address"]
+        wait_for(lambda: notice.exists() and notice.read_text().endswith("}"))
+        address = json.loads(notice.read_text())["address"]
         for _ in range(2):
             stack.enter_context(
                 running("dask", "worker", address, "--nthreads", "1", "--no-nanny", *local)
             )
-        from distributed import Client
+        client = stack.enter_context(Client(address))
+        client.wait_for_workers(2, timeout=90)
+        yield scheduler, client
 
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=90)
-            spread = cli.json(f"batch items.csv --scheduler {address}", status=3)
-            assert (
-                sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 10
-            )
+
+def test_a_dask_cluster_gives_the_same_output(cli, write, cluster):
+    _, client = cluster
+    write("items.csv", items([30, "x", *range(1, 9)]))
+    spread = cli.json(f"batch items.csv --scheduler {client.scheduler.address}", status=3)
+    assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 10
     assert untimed(spread) == untimed(cli.json("batch items.csv --jobs 1", status=3))
+
+
+@pytest.mark.parametrize("lost", ["worker", "scheduler"])
+def test_losing_part_of_a_cluster_loses_no_item(write, cluster, lost):
+    scheduler, client = cluster
+    victim = scheduler.pid if lost == "scheduler" else min(client.run(os.getpid).values())
+    write("items.csv", items(range(1, 121)))
+    flags = "--scheduler", client.scheduler.address, "--output", "plans.csv"
+    client.close()
+    with running("owmr", "batch", "items.csv", *flags) as process:
+        wait_for(finished)
+        os.kill(victim, signal.SIGKILL)
+        status = process.wait(90)
+    if lost == "worker":
+        assert (status, finished()) == (0, 120)
+    else:
+        assert (status, Path("plans.csv").exists()) == (2, False)
+        assert 0 < finished() < 120
 
 
 def test_a_sweep_solves_every_point_of_the_grid(cli):
@@ -189,3 +223,4 @@ def test_a_sweep_tells_a_bad_point_from_a_bad_path(cli):
     command = "sweep specs/two-stores.yaml --jobs 1 --vary"
     assert "error" in cli.json(f"{command} retailers.fill_rate=0.9,1", status=3)["points"][1]
     assert "did you mean 'fill_rate'" in cli.error(f"{command} retailers.fil_rate=0.9,0.8")
+    assert "drop the flag" in cli.error(f"{command} solver.intervals=optimal --intervals roundy")

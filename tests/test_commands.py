@@ -211,3 +211,21 @@ def test_a_study_prints_its_instances_and_tables(cli, monkeypatch):
         float(row["gap_roundy"]) >= 0 and int(row["interval_4"]) <= int(row["max_interval_4"])
         for row in rows
     ] == [True] * 5
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"solve {SPEC} --output plan.html", "must end in .json or"),
+        (f"solve {SPEC} --item kettle", "has no items"),
+        (f"simulate {SPEC} --policy {TODAY} --trace t.xlsx", "must end in .csv"),
+        (f"simulate {SPEC} --policy {TODAY} --trace t.csv --output t.csv", "would be lost"),
+    ],
+)
+def test_a_flag_that_cannot_be_honoured_is_refused(cli, command, message):
+    assert message in cli.error(command)
+
+
+def test_an_unproved_plan_does_not_go_to_a_file_unremarked(cli):
+    assert "Not proved" in cli(f"solve {SPEC} --time-limit 0 --output plan.csv").stderr
+    assert not cli(f"solve {SPEC} --output plan.csv").stderr

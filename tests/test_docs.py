@@ -80,7 +80,9 @@ def test_links_lead_somewhere(page):
             headings = re.findall(
                 r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.MULTILINE
             )
-            assert anchor in [each.lower().replace(" ", "-") for each in headings]
+            assert anchor in [
+                re.sub("[:`]", "", each.lower()).replace(" ", "-") for each in headings
+            ]
 
 
 def test_imports_run_one_way():

@@ -70,8 +70,10 @@ def laws(text):
         wide_form(),
         wide_form().replace(",0", ","),
         transactions(),
+        long_form() + ",Total,,47\n",
+        wide_form({**WEEKS, ("Grand Total", ""): [3, 31, 5, 9]}),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_spellings_of_one_history(cli, write, content):
     write("sales.csv", content)
@@ -115,6 +117,34 @@ def test_choosing_periods(cli, write, flags, mean):
     assert laws(cli(f"{FIT} {flags}").stdout)["007", "tea"][0] == pytest.approx(mean)
 
 
+@pytest.mark.parametrize(
+    ("content", "flags", "warning"),
+    [
+        (long_form() + f"{MONDAY},B,jam,1\n{MONDAY},7,jam,1", "", "'b' and 'B', '007' and '7'"),
+        (f"date,store,item,Sales,Shipped\n{DATES[0]},a,b,6,3\n{DATES[1]},a,b,6,3", "", "not money"),
+        (long_form() + "2026-01-05,b,jam,1", "", "the longest gap, 2025-01-27 to 2026-01-05"),
+        (long_form(), "--in-stock stock.csv", "has stockouts of nrth, which the sales lack"),
+    ],
+    ids=range(4),
+)
+def test_likely_mistakes_in_sales_get_a_warning(cli, write, content, flags, warning):
+    write("sales.csv", content)
+    write("stock.csv", wide_form({("b", "tea"): [1, 1, 1, 1], ("nrth", "tea"): [1, 0, 1, 1]}))
+    assert warning in cli(f"{FIT} {flags}").stderr
+
+
+def test_a_name_is_one_store_in_either_unicode_form(cli, write):
+    sales = long_form().replace(",b,", ",K\u00f6ln,", 1).replace(",b,", ",Ko\u0308ln,")
+    write("sales.csv", sales)
+    assert laws(cli(FIT).stdout)["Köln", "tea"] == EXPECTED["b", "tea"]
+
+
+def test_set_reaches_a_store_that_only_the_sales_list(cli, write):
+    write("sales.csv", long_form())
+    cli(f"{FIT} --set facilities.b.lead_time=3 --output items.csv")
+    assert [each.lead_time for each in owmr.load("items.csv", item="tea").retailers] == [1, 3]
+
+
 def test_days_sum_into_whole_months(cli, write):
     write(
         "sales.csv",
@@ -132,20 +162,22 @@ def test_days_sum_into_whole_months(cli, write):
         (long_form().replace(",30", ',"1,500"'), "", "settle it with --decimal"),
         (long_form().replace("2025-01-13", "2025-02-30"), "", "'2025-02-30' is not a date"),
         (wide_form().replace("2025-01-13", "2025-01-133"), "", "stands among dates but is not one"),
-        (long_form() + ",Total,,47\n", "", "remove the row if it is a total"),
+        (long_form() + ",,,47\n", "", "remove the row if it is a total"),
+        (long_form().replace(",30", ",$30.00"), "", "$30.00 is money"),
+        (long_form(), "--set retailers.demand.variance=9", "demand comes from the sales"),
         (long_form(header="date,place,item,units"), "", "name it with --store-column"),
         (long_form(), "--set period=day", "has one date a week"),
         (long_form(), "--set period=null", "add period"),
         (long_form().replace("007", "dc"), "", "a store named 'dc', as the warehouse is"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_bad_sales_are_named_with_their_place(cli, write, content, flags, message):
     write("sales.csv", content)
     assert message in cli.error(f"{FIT} {flags}")
 
 
-@pytest.mark.parametrize("ending", ["csv", "xlsx", "json", "yaml"])
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "json", "yaml", "txt"])
 def test_a_listed_store_keeps_its_values_and_the_output_is_a_spec(cli, write, here, ending):
     write("sales.csv", long_form())
     template = (

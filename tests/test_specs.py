@@ -247,7 +247,8 @@ def test_overrides(load):
     ("change", "message"),
     [
         ("facilities.soutg.demand=4", "did you mean 'south'"),
-        ("facilities.south.demand=-4", "--set facilities.south.demand=-4: facility 'south'"),
+        ("facilities.south.demand=-4", "--set facilities.south.demand=-4: demand: mean: must be"),
+        ("retailers.fill_rate=95", "error: --set retailers.fill_rate=95: fill_rate: 95 is more"),
         ("perod=day", "did you mean 'period'"),
         ("period", "must be PATH=VALUE"),
         ("solver.intervals=os.system", "no strategy is named 'os.system'"),
@@ -326,3 +327,43 @@ def test_the_schemas_accept_the_examples_and_catch_mistakes(cli):
         ("name: south, ", ""),
     ]:
         assert not specs.is_valid(yaml.safe_load(SPEC.replace(old, new)))
+
+
+def test_setting_part_of_a_value_keeps_the_rest(write):
+    changes = [
+        "facilities.south.allowed_intervals=[1, 2, 4]",
+        "facilities.south.allowed_intervals.min=3",
+        "facilities.south.demand_variance=9",
+        "facilities.south.demand.mean=5",
+    ]
+    south = owmr.load(write("spec.yaml", SPEC), overrides=changes)["south"]
+    assert (south.allowed_intervals.between(1, 9), south.demand) == (
+        [4],
+        owmr.Demand(5, variance=9),
+    )
+    with pytest.warns(owmr.OwmrWarning, match="makes that demand Poisson"):
+        owmr.load("spec.yaml", overrides=[*changes, "facilities.south.demand=5"])
+
+
+def test_a_policy_s_bad_names_and_bad_values_come_in_one_message(cli, write):
+    write("plan.csv", "name,interval,base_stock\ndc,2,20\nnrth,0,1\nsouth,1,19\nsouth,1,2")
+    message = cli.error("evaluate specs/two-stores.yaml --policy plan.csv")
+    for part in ("4 problems", "not 0", "did you mean 'north'", "listed twice", "no entry for"):
+        assert part in message
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda _: owmr.solve("spec.yaml"), "owmr.load reads one"),
+        (lambda network: owmr.evaluate(network, owmr.solve(network)), "a result's .policy"),
+        (lambda network: owmr.solve(network, time_limit="5"), "0 seconds or more"),
+        (lambda network: owmr.solve(network, bounds={"name": "box", "max": 3}), "is not a key"),
+        (lambda network: owmr.Network([network.warehouse, {}]), "needs an owmr.Facility"),
+        (lambda _: owmr.Policy({"dc": (2, 20)}), "needs an owmr.FacilityPolicy"),
+        (lambda _: owmr.load("spec.yaml", decimal="."), "'point' or 'comma'"),
+    ],
+)
+def test_a_wrong_call_in_python_says_how_to_mend_it(load, call, message):
+    with pytest.raises(SpecError, match=message):
+        call(load(SPEC))

@@ -76,8 +76,10 @@ COMMAS = {"0.5": "0,5", "1.25": "1,25", "0.95": "0,95", "2.5": "2,5"}
         delimited([["Network, as of May"], [], *ROWS[:2], [""] * 10, ROWS[0], ROWS[2], []]),
         delimited([["", *row, ""] for row in ROWS]),
         workbook(),
+        delimited(**{"[2, 4]": "2,4", "1500": "1,500"}),
+        delimited([[*ROWS[0], "Notes"], [*ROWS[1], "1,5"], [*ROWS[2][:-1], " Week ", "new"]]),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_spellings_of_one_table(write, content):
     name = "table.xlsx" if content[:2] == b"PK" else "table.csv"
@@ -122,13 +124,24 @@ def test_an_ambiguous_number_names_its_cell_and_the_flag(cli, write):
         (delimited().replace("007", '"007'), "check its quotes"),
         (delimited(ROWS[:1]), "has a header but no rows"),
         (workbook()[:900], "is not a readable xlsx workbook"),
+        (workbook({"D2": "1.500"}), "'1.500' could be 1.500 or 1500"),
+        (
+            delimited().encode().replace(b"007", b"\xe9"),
+            "table.csv:3: has a byte that is not UTF-8",
+        ),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_bad_table_is_named_with_its_place(write, content, message):
     with pytest.raises(SpecError) as caught:
         owmr.load(write("table.xlsx" if content[:2] == b"PK" else "table.csv", content))
     assert message in str(caught.value)
+
+
+def test_another_code_page_gets_a_warning(write):
+    content = delimited(**{"Köln": "Киев"}).encode("cp1251")
+    with pytest.warns(owmr.OwmrWarning, match="is read as cp1252"):
+        owmr.load(write("table.csv", content))
 
 
 def test_a_workbook_is_measured_unpacked(write, monkeypatch):
@@ -140,7 +153,7 @@ def test_a_workbook_is_measured_unpacked(write, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", ["=SUM(A1)", "'=1", "-5", "@x", "<b>", "[red]", "a\x1b[2Jb", "_x0041_"]
+    "name", ["=SUM(A1)", "'=1", "-5", "@x", "<b>", "[red]", "a\x1b[2Jb", "_x0041_", "#N/A"]
 )
 def test_a_name_stays_text_everywhere(cli, write, name):
     write(

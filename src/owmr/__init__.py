@@ -53,6 +53,8 @@ if not TYPE_CHECKING:
         for home, names in _HOMES.items():
             if name in names:
                 return getattr(import_module(f"owmr.{home}"), name)
+        if name == "__version__":
+            return import_module("importlib.metadata").version("owmr")
         if name == "strategies":
             return import_module("owmr.strategies")
         raise AttributeError(f"module 'owmr' has no attribute {name!r}")

@@ -22,7 +22,7 @@ from owmr.intervals.roundy import Roundy
 from owmr.model.choices import Choice, as_choice
 from owmr.model.errors import Problem, SpecError, suggestion
 from owmr.model.network import Network
-from owmr.model.parsing import read_record
+from owmr.model.parsing import read_record, structure
 
 
 @frozen
@@ -43,6 +43,7 @@ class Role:
         if given is None or given == in_spec.name:
             given = in_spec
         try:
+            given = structure(given, Choice) if isinstance(given, Mapping) else given
             strategy = self.build(as_choice(given)) if isinstance(given, Choice | str) else given
             if isinstance(strategy, type) or not callable(getattr(strategy, self.method, None)):
                 raise SpecError(f"must be a name, or an object with the method {self.method}()")

@@ -22,6 +22,7 @@ from owmr.model.calendar import Calendar
 from owmr.model.choices import Choice
 from owmr.model.errors import SpecError, attempt_all, refuse, some, warn
 from owmr.model.facility import Facility
+from owmr.model.fields import expect
 from owmr.model.network import Network
 from owmr.model.policy import Policy, complete_policy
 from owmr.model.result import TOLERANCE, Result
@@ -43,6 +44,7 @@ def solve(
 
     After `time_limit` seconds, or on Ctrl-C, a search returns the best policy that it has.
     """
+    expect(network, Network, "network", "; owmr.load reads one")
     budget = Budget(time_limit, on_progress)
     with budget.ended_by_ctrl_c():
         return solve_within(
@@ -59,6 +61,8 @@ def evaluate(
     network: Network, policy: Policy, *, evaluator: Evaluator | Choice | str | None = None
 ) -> Result:
     """The cost and service of a given policy."""
+    expect(network, Network, "network", "; owmr.load reads one")
+    expect(policy, Policy, "policy", "; use a result's .policy, or owmr.load_policy")
     started = time.perf_counter()
     strategy: Evaluator = EVALUATOR.strategy(network, evaluator)
     result = strategy.evaluate(network, policy := policy.matched_to(network))

@@ -1,7 +1,7 @@
 """From flags to the objects that commands work on."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +9,9 @@ import attrs
 
 from owmr.bounds.cost_split import CostSplit
 from owmr.evaluation.simulation import Simulation
-from owmr.formats.files import load_policy, pick_item, read_specs
+from owmr.formats.files import pick, pick_item, read_policies, read_specs
 from owmr.formats.overrides import overridden, parse_overrides
+from owmr.formats.policy_file import build_policy
 from owmr.formats.spec import build_network
 from owmr.formats.tables.documents import Document
 from owmr.formats.yaml_text import parse_value
@@ -30,19 +31,28 @@ class Inputs:
     """A spec with its changes, and the policy files that go with its item."""
 
     def __init__(
-        self, spec: Path, item: str | None, changes: Sequence[str] | None, decimal: Any
+        self,
+        spec: Path,
+        item: str | None,
+        changes: Sequence[str] | None,
+        decimal: Any,
+        policy: Path | None = None,
     ) -> None:
         documents = read_specs(spec, decimal)
         picked = pick_item(documents, item, spec)
+        if item is not None and picked is None and policy is None:
+            raise SpecError(f"{spec}: has no items to pick {item!r} from; drop --item")
         record, problems = documents[picked]
         self.item, self._decimal = picked or item, decimal
         self.document: Document = overridden(record, parse_overrides(changes or ())), problems
 
+    @cached_property
     def network(self) -> Network:
         return build_network(*self.document)
 
     def policy(self, path: Path) -> Policy:
-        return load_policy(path, item=self.item, decimal=self._decimal)
+        network, policies = self.network, read_policies(path, self._decimal)
+        return build_policy(*pick(policies, self.item, path), network).matched_to(network)
 
 
 def chosen(**flags: str | None) -> dict[str, Choice | str]:

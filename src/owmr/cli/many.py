@@ -39,9 +39,10 @@ def fit(
     from owmr.cli.sales_inputs import sales_format, window
     from owmr.formats.files import read_specs
     from owmr.formats.output import Destination
-    from owmr.formats.overrides import overridden, parse_overrides
+    from owmr.formats.overrides import parse_overrides
     from owmr.formats.sales.read import read_sales
     from owmr.planning.fit import fit, fit_view
+    from owmr.planning.template import changed
 
     destination = Destination(output, format, [sales, network, in_stock], default="csv")
     style = sales_format(
@@ -52,15 +53,11 @@ def fit(
         item=item_column,
         units=units_column,
     )
-    overrides = parse_overrides(changes or ())
-    templates = {
-        item: (overridden(record, overrides), problems)
-        for item, (record, problems) in read_specs(network, style.decimal).items()
-    }
+    overrides, documents = parse_overrides(changes or ()), read_specs(network, style.decimal)
+    sold = read_sales(sales, style)
     stock = read_sales(in_stock, style, "in_stock") if in_stock else None
-    specs, summary = fit(
-        read_sales(sales, style), templates, window(since, until, last, week_start), stock
-    )
+    templates = {item: changed(each, overrides, sold.stores) for item, each in documents.items()}
+    specs, summary = fit(sold, templates, window(since, until, last, week_start), stock)
     destination.write(fit_view(specs))
     say(summary)
 
@@ -91,7 +88,7 @@ def batch(
     from owmr.model.errors import SpecError
     from owmr.planning.batch import batch_view, solve_items
     from owmr.planning.journal import Journal, journal_path
-    from owmr.planning.workers import Workers
+    from owmr.planning.workers import ClusterLostError, Workers
 
     destination = Destination(output, format, [table])
     if resume and not output:
@@ -106,25 +103,20 @@ def batch(
     )
     documents = read_specs(table, decimal.value if decimal else None)
     items = list(documents)
-    with closing(Journal(journal_path(output))) as journal:
+    workers = Workers(jobs, scheduler)
+    with closing(Journal(journal_path(destination.path))) as journal:
         try:
             with counting("Solving items", len(items)) as advance:
-                solve_items(
-                    documents,
-                    settings,
-                    Workers(jobs, scheduler),
-                    journal,
-                    resume=resume,
-                    advance=advance,
+                tally = solve_items(
+                    documents, settings, workers, journal, resume=resume, advance=advance
                 )
-        except KeyboardInterrupt:
-            say(
-                "Stopped. The finished items are kept: add --resume to do the rest."
-                if output
-                else "Stopped."
-            )
+        except (KeyboardInterrupt, ClusterLostError):
+            kept = " The finished items are kept: add --resume to do the rest." if output else ""
+            say(f"Stopped.{kept}")
             raise
         destination.write(batch_view(items, journal))
+        if output:
+            say(f"Wrote {output}: {tally}.")
         _report_failures((f"item {item!r}", journal.entry(item)) for item in items)
 
 
@@ -153,14 +145,15 @@ def sweep(
     from owmr.cli.inputs import Inputs, job_settings
     from owmr.formats.charts import CHART_ENDINGS, require_charts, write_sweep_chart
     from owmr.formats.output import Destination
+    from owmr.formats.writing import check_writable
     from owmr.planning.grid import grid_points, parse_axis
     from owmr.planning.sweep import sweep, sweep_rows, sweep_view
     from owmr.planning.workers import Workers
 
-    destination = Destination(output, format, [spec])
     if chart := output if output and output.suffix.lower() in CHART_ENDINGS else None:
         require_charts()
-        destination = Destination(None, format)
+        check_writable(chart, [spec])
+    destination = Destination(None if chart else output, format, [spec])
     settings = job_settings(
         None,
         time_limit,
@@ -181,7 +174,7 @@ def sweep(
     if chart:
         write_sweep_chart(chart, list(points[0].values), list(sweep_rows(entries)))
     destination.write(sweep_view(entries))
-    _report_failures((f"at {entry['values']}", entry) for entry in entries)
+    _report_failures((f"at {point}", entry) for point, entry in zip(points, entries, strict=True))
 
 
 def study(

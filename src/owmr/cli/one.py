@@ -26,16 +26,18 @@ def solve(
     from owmr import solver
     from owmr.cli.inputs import Inputs, chosen
     from owmr.formats.output import Destination
-    from owmr.formats.views.result import result_view
+    from owmr.formats.views.result import quality, result_view
 
     destination = Destination(output, format, [spec])
     given: dict[str, Any] = chosen(
         intervals=intervals, base_stock=base_stock, bounds=bounds, evaluator=evaluator
     )
-    network = Inputs(spec, item, changes, decimal).network()
+    network = Inputs(spec, item, changes, decimal).network
     with searching() as on_progress:
         result = solver.solve(network, **given, time_limit=time_limit, on_progress=on_progress)
     destination.write(result_view(network, result))
+    if output and result.status != "optimal":
+        say(quality(result))
 
 
 def evaluate(
@@ -54,11 +56,9 @@ def evaluate(
     from owmr.formats.output import Destination
     from owmr.formats.views.result import result_view
 
-    destination, inputs = (
-        Destination(output, format, [spec, policy]),
-        Inputs(spec, item, changes, decimal),
-    )
-    network = inputs.network()
+    destination = Destination(output, format, [spec, policy])
+    inputs = Inputs(spec, item, changes, decimal, policy)
+    network = inputs.network
     result = solver.evaluate(network, inputs.policy(policy), **chosen(evaluator=evaluator))
     destination.write(result_view(network, result))
 
@@ -85,14 +85,12 @@ def compare(
     from owmr.formats.output import Destination
     from owmr.planning.compare import compare
 
-    destination, inputs = (
-        Destination(output, format, [spec, policy]),
-        Inputs(spec, item, changes, decimal),
-    )
+    destination = Destination(output, format, [spec, policy])
+    inputs = Inputs(spec, item, changes, decimal, policy)
     methods = [choice("intervals", each) for each in intervals or ()]
     given = chosen(base_stock=base_stock, bounds=bounds, evaluator=evaluator)
     current = inputs.policy(policy) if policy else None
-    destination.write(compare(inputs.network(), methods, given, current, time_limit))
+    destination.write(compare(inputs.network, methods, given, current, time_limit))
 
 
 def bounds(
@@ -121,10 +119,8 @@ def bounds(
     from owmr.formats.views.bounds import bounds_view
     from owmr.planning.bounding import heuristic_bounds
 
-    destination, network = (
-        Destination(output, format, [spec]),
-        Inputs(spec, item, changes, decimal).network(),
-    )
+    destination = Destination(output, format, [spec])
+    network = Inputs(spec, item, changes, decimal).network
     generator = bound_generator(network, bounds, alphas=alpha, holding_shares=holding_share)
     destination.write(bounds_view(network, *heuristic_bounds(network, generator)))
 
@@ -153,10 +149,10 @@ def report(
 
     require_charts()
     check_writable(output, [spec, policy], endings=(".html", ".htm"))
-    inputs = Inputs(spec, item, changes, decimal)
+    inputs = Inputs(spec, item, changes, decimal, policy)
     given = chosen(intervals=intervals, base_stock=base_stock, bounds=bounds, evaluator=evaluator)
     page = report_page(
-        investigate(inputs.network(), inputs.policy(policy) if policy else None, given, time_limit)
+        investigate(inputs.network, inputs.policy(policy) if policy else None, given, time_limit)
     )
     with replacing_text(output) as file:
         file.write(page)

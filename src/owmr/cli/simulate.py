@@ -58,10 +58,9 @@ def simulate(
         raise SpecError("--last, --since and --until choose among sales; give --history too")
     destination = Destination(output, format, [spec, policy, history])
     if trace:
-        check_writable(trace, [spec, policy, history, output])
-    inputs = Inputs(spec, item, changes, decimal)
-    network = inputs.network()
-    plan = inputs.policy(policy).matched_to(network)
+        check_writable(trace, [spec, policy, history, output], endings=(".csv", ""))
+    inputs = Inputs(spec, item, changes, decimal, policy)
+    network, plan = inputs.network, inputs.policy(policy)
 
     with replacing_text(trace) if trace else nullcontext() as file:
         observe = Trace(file) if file else None

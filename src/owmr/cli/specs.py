@@ -47,10 +47,8 @@ def validate(
     from owmr.formats.overrides import parse_overrides
     from owmr.planning.validate import validate
 
-    destination, documents = (
-        Destination(output, format, [spec]),
-        read_specs(spec, decimal.value if decimal else None),
-    )
+    destination = Destination(output, format, [spec])
+    documents = read_specs(spec, decimal.value if decimal else None)
     items = list(documents) if item is None else [pick_item(documents, item, spec)]
     destination.write(
         validate(str(spec), (documents[each] for each in items), parse_overrides(changes or ()))

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable, Mapping
 from os import PathLike
+from typing import get_args
 
 from owmr.formats.overrides import overridden, parse_overrides
 from owmr.formats.policy_file import FACILITY_FIGURES, build_policy
-from owmr.formats.source import Source
+from owmr.formats.source import Source, composed
 from owmr.formats.spec import build_network, version_problems
 from owmr.formats.tables.cells import DecimalMark
 from owmr.formats.tables.documents import Document, Layout, TableDocuments
@@ -61,33 +62,36 @@ def load(
     `item` picks one of a file's several networks, and each override is a PATH=VALUE.
     `decimal` settles whether 1,500 has a decimal comma, where a table leaves that open.
     """
+    changes = parse_overrides([overrides] if isinstance(overrides, str) else overrides)
     document, problems = pick(read_specs(path, decimal), item, path)
-    return build_network(overridden(document, parse_overrides(overrides)), problems)
+    return build_network(overridden(document, changes), problems)
 
 
 def load_policy(
     path: File, *, item: str | None = None, decimal: DecimalMark | None = None
 ) -> Policy:
     """The policy in a file, which may be any result that owmr wrote."""
-    return build_policy(*pick(_read(path, POLICY_LAYOUT, decimal), item, path))
+    return build_policy(*pick(read_policies(path, decimal), item, path))
 
 
 def read_specs(path: File, decimal: DecimalMark | None = None) -> Mapping[str | None, Document]:
     return _read(path, SPEC_LAYOUT, decimal)
 
 
+def read_policies(path: File, decimal: DecimalMark | None = None) -> Mapping[str | None, Document]:
+    return _read(path, POLICY_LAYOUT, decimal)
+
+
 def pick_item(items: Iterable[str | None], item: str | None, path: File) -> str | None:
     """The item meant. A file without items serves for any."""
     named = [each for each in items if each is not None]
+    item = None if item is None else composed(str(item))
     if item in named or not named:
         return item if named else None
     if item is None and len(named) == 1:
         return named[0]
     if item is None:
-        message = (
-            f"holds {len(named):,} items ({some(named)}); pick one with --item, "
-            "or solve all with owmr batch"
-        )
+        message = f"holds {len(named):,} items ({some(named)}); pick one with --item"
     else:
         message = f"has no item {item!r}; {suggestion(item, named)}"
     raise SpecError(Problem(message, str(path)))
@@ -98,6 +102,8 @@ def pick(documents: Mapping[str | None, Document], item: str | None, path: File)
 
 
 def _read(path: File, layout: Layout, decimal: DecimalMark | None) -> Mapping[str | None, Document]:
+    if decimal not in (None, *get_args(DecimalMark)):
+        raise SpecError(f"decimal: must be 'point' or 'comma', not {decimal!r}")
     is_yaml = str(path).lower().endswith(_YAML_ENDINGS)
     source = Source(path, limits.SPEC_BYTES if is_yaml else limits.TABLE_BYTES)
     if is_workbook(source) or not (

@@ -42,7 +42,8 @@ class View:
     columns: Sequence[str]
     rows: Callable[[], Iterable[Mapping[str, Any]]]
     lines: Callable[[], Iterable[str]]
-    is_policy: bool = False
+    is_input: bool = False
+    """Whether owmr must be able to read it back, from a file in any format."""
 
 
 class Destination:
@@ -55,25 +56,12 @@ class Destination:
         inputs: Iterable[Path | None] = (),
         default: str = "table",
     ) -> None:
-        by_ending = _ENDINGS.get(path.suffix.lower()) if path else None
-        if (
-            format
-            and by_ending not in (None, format, "table")
-            and (format, by_ending) != ("csv", "tsv")
-        ):
-            raise SpecError(
-                f"--format {format} does not fit {path}; drop it, as the format follows the ending"
-            )
-        self.path = path
-        self.format = (
-            by_ending
-            if by_ending == "tsv"
-            else format or by_ending or (default if path is None or default != "table" else "json")
-        )
+        self.path = path = None if path == Path("-") else path
+        self.format = _format_of(path, format, default) if path else format or default
         if self.format == "xlsx":
             require("openpyxl", extra="xlsx", purpose="writing a workbook")
         if path:
-            check_writable(path, inputs)
+            check_writable(path, inputs, () if format else (*_ENDINGS, ""))
 
     def write(self, view: View) -> None:
         if self.path is None:
@@ -96,13 +84,23 @@ class Destination:
             file.writelines(_json(view.data()))
         elif self.format == "yaml":
             file.writelines(_yaml(view.data()))
-        elif self.path and view.is_policy:
-            # The table stands as a comment, so that the file is a policy all the same.
-            file.writelines(
-                chain((f"# {line}".rstrip() + "\n" for line in view.lines()), _yaml(view.data()))
-            )
+        elif self.path and view.is_input:
+            lines = chain(view.lines(), ["", "owmr reads only the values below, so edit those."])
+            file.writelines(f"# {line}".rstrip() + "\n" for line in lines)
+            file.writelines(_yaml(view.data()))
         else:
             file.writelines(f"{line}\n" for line in view.lines())
+
+
+def _format_of(path: Path, stated: str | None, default: str) -> str:
+    by_ending = _ENDINGS.get(path.suffix.lower())
+    if by_ending in (None, "table"):
+        return stated or by_ending or ("json" if default == "table" else default)
+    if stated not in (None, by_ending) and (stated, by_ending) != ("csv", "tsv"):
+        raise SpecError(
+            f"--format {stated} does not fit {path}; drop it, as the format follows the ending"
+        )
+    return str(by_ending)
 
 
 def _cells(view: View) -> Iterator[list[Any]]:

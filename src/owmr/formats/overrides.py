@@ -6,16 +6,19 @@ from typing import Any
 
 from attrs import frozen
 
+from owmr.formats.source import composed
 from owmr.formats.spec import facility_records, supplier_names
+from owmr.formats.tables.documents import DEMAND_COLUMNS
 from owmr.formats.yaml_text import parse_value
 from owmr.model.choices import SolverChoices
-from owmr.model.errors import Problem, SpecError, suggestion
+from owmr.model.errors import Problem, SpecError, suggestion, warn
 from owmr.model.facility import HOLDING_KEYS
 from owmr.model.parsing import Record, is_null
 
 _STEP = r"""(?:"([^"]*)"|'([^']*)'|([^."'=][^.=]*))"""
 _ASSIGNMENT = re.compile(rf"(?P<path>{_STEP}(?:\.{_STEP})*)=(?P<value>.*)", re.DOTALL)
-_ALTERNATIVES = (HOLDING_KEYS, ("variance", "std", "order_sizes"))
+_SPREAD_KEYS = ("variance", "std", "order_sizes")
+_ALTERNATIVES = (HOLDING_KEYS, _SPREAD_KEYS)
 
 
 @frozen
@@ -37,7 +40,8 @@ def split_assignment(text: str, flag: str) -> tuple[str, str]:
 
 def parse_path(path: str) -> tuple[str, ...]:
     return tuple(
-        double or single or bare.strip() for double, single, bare in re.findall(_STEP, path)
+        double or single or bare.strip()
+        for double, single, bare in re.findall(_STEP, composed(path))
     )
 
 
@@ -79,6 +83,8 @@ def _apply(document: Record, override: Override) -> Record:
             )
         )
 
+    if rest[0] in DEMAND_COLUMNS:
+        rest = ["demand", DEMAND_COLUMNS[rest[0]], *rest[1:]]
     defaults = document.get("defaults")
     changed = document.merged()
     changed["facilities"] = [
@@ -101,10 +107,13 @@ def _put(
         (keys for keys in _ALTERNATIVES if key in keys and not is_null(override.value)), ()
     )
     changed = record.merged(without=rivals)
-    value = override.value
-    if rest:
-        current = record.get(key, inherited.get(key) if isinstance(inherited, Record) else None)
-        value = _put(_as_record(key, current, override.place), rest, override)
+    current = record.get(key, inherited.get(key) if isinstance(inherited, Record) else None)
+    value = (
+        _put(_as_record(key, current, override.place), rest, override) if rest else override.value
+    )
+    had_spread = isinstance(current, Record) and not current.keys().isdisjoint(_SPREAD_KEYS)
+    if key == "demand" and had_spread and isinstance(value, str):
+        warn(f"{override.place} makes that demand Poisson; to keep its spread, set demand.mean")
     changed.put(key, value, override.place)
     return changed
 
@@ -116,6 +125,8 @@ def _as_record(key: str, value: object, place: str) -> Record:
     record, default_choice = Record(place), getattr(SolverChoices(), key, None)
     if key == "demand" and not is_null(value):
         record.put("mean", value, place)
+    elif key == "allowed_intervals" and not is_null(value):
+        record.put("only", value, place)
     elif default_choice:
         record.put("name", default_choice.name if is_null(value) else value, place)
     return record

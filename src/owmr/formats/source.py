@@ -2,11 +2,13 @@
 
 import codecs
 import io
+import re
+import unicodedata
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from owmr.model.errors import Problem, SpecError
+from owmr.model.errors import Problem, SpecError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +17,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def composed(text: str) -> str:
+    """Text in the one Unicode form in which names are compared: ü is ü however it was saved."""
+    return unicodedata.normalize("NFC", text)
 
 
 class Source:
@@ -52,11 +59,29 @@ class Source:
                         pass
             except UnicodeError:
                 continue
+            if encoding == "cp1252":
+                self._doubt_cp1252()
             return encoding
         raise self.error("is not text in UTF-8, UTF-16 or cp1252; save it as UTF-8")
 
     def text(self) -> io.TextIOWrapper:
         return self._open(self.encoding)
+
+    def _doubt_cp1252(self) -> None:
+        """Almost any bytes pass for cp1252, so look for signs of something else."""
+        stray = 0
+        try:
+            self.data.decode("utf-8")
+        except UnicodeDecodeError as error:
+            stray = error.start
+        sample = self.data[: 2**22].decode("utf-8", "replace")
+        broken = sample.count("\N{REPLACEMENT CHARACTER}")
+        if len(re.findall("[^\x00-\x7f]", sample)) > 2 * broken:
+            line = self.data.count(b"\n", 0, stray) + 1
+            message = "has a byte that is not UTF-8, as the rest is; retype that line"
+            raise SpecError(Problem(message, f"{self.name}:{line}"))
+        if re.search(rb"[\x80-\xff]{4}", self.data):
+            warn(f"{self.name} is read as cp1252; if its names look wrong, save it as UTF-8")
 
     def _open(self, encoding: str) -> io.TextIOWrapper:
         return io.TextIOWrapper(io.BytesIO(self.data), encoding, newline="")

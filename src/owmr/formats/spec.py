@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import attrs
+
 from owmr.model import limits
 from owmr.model.errors import Origin, Problem, SpecError, refuse, some, warn
 from owmr.model.facility import HOLDING_KEYS, Facility, subject_of
@@ -25,7 +27,7 @@ def build_network(document: Record, known_problems: Iterable[Problem] = ()) -> N
         network = Network(facilities, **settings, origin=document.origin)
     except SpecError as error:
         problems += _fresh(error.problems, problems)
-    refuse(sorted(problems, key=_position))
+    refuse(sorted(map(_once_for_a_flag, problems), key=_position))
 
     smooth = [
         each.name for each in network.retailers if each.demand and each.demand.is_underdispersed
@@ -140,6 +142,11 @@ def _fresh(found: Iterable[Problem], earlier: Iterable[Problem]) -> list[Problem
             for subject in (each.subject, "defaults", "")
         )
     ]
+
+
+def _once_for_a_flag(problem: Problem) -> Problem:
+    """One flag may set a key at every retailer, and is still one mistake."""
+    return attrs.evolve(problem, subject="") if problem.place.startswith("--") else problem
 
 
 def _position(problem: Problem) -> list[int]:

@@ -12,36 +12,50 @@ from owmr.model.errors import Problem, SpecError
 
 
 def check_writable(
-    path: Path, inputs: Iterable[Path | None] = (), endings: Sequence[str] = ()
+    path: Path, others: Iterable[Path | None] = (), endings: Sequence[str] = ()
 ) -> None:
     if endings and path.suffix.lower() not in endings:
-        raise SpecError(Problem(f"must end in {endings[0]}", str(path)))
+        raise SpecError(Problem(f"must end in {' or '.join(filter(None, endings))}", str(path)))
+    if is_device(path):
+        return
     if path.is_dir() or not path.resolve().parent.is_dir():
         fault = "is a folder" if path.is_dir() else "is in a folder that does not exist"
         raise SpecError(Problem(f"cannot be written: it {fault}", str(path)))
-    if path.is_file() and any(each and each.exists() and path.samefile(each) for each in inputs):
-        raise SpecError(
-            Problem("is also an input, and would be lost; write to another file", str(path))
-        )
+    if any(each and _is_same(path, each) for each in others):
+        message = "is also an input or another output, and would be lost; write to another file"
+        raise SpecError(Problem(message, str(path)))
+
+
+def is_device(path: Path) -> bool:
+    """A pipe or a terminal, or /dev/stdout wherever that leads: not a file to replace."""
+    if path.is_symlink() and path.is_relative_to("/dev"):
+        return True
+    return path.exists() and not (path.is_file() or path.is_dir())
+
+
+def _is_same(path: Path, other: Path) -> bool:
+    if path.exists() and other.exists():
+        return path.samefile(other)
+    return path.resolve() == other.resolve()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes the path's place only once it is complete."""
-    is_device = path.exists() and not path.is_file()
-    target = path if is_device else path.resolve()
-    draft = target if is_device else target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+    in_place = is_device(path)
+    target = path if in_place else path.resolve()
+    draft = target if in_place else target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
     try:
-        with draft.open("wb") as file:
+        with draft.open("ab" if in_place else "wb") as file:
             yield file
-        if not is_device:
+        if not in_place:
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
     except OSError as error:
         raise SpecError(Problem(f"cannot be written: {error.strerror}", str(path))) from None
     finally:
-        if not is_device:
+        if not in_place:
             draft.unlink(missing_ok=True)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 
+from owmr.formats.source import composed
 from owmr.model import limits
 from owmr.model.errors import Problem, SpecError
 from owmr.model.facility import subject_of
@@ -18,6 +19,11 @@ from owmr.model.parsing import Null, Record
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
+_SIGNS = {
+    "\t": "indent with spaces, not tabs",
+    "\N{NO-BREAK SPACE}": "replace the no-break spaces here with plain ones",
+    "```": "remove the ``` lines",
+}
 _TOO_DEEP = f"is nested deeper than the limit of {limits.NESTING} levels"
 _PLAIN_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge)")
 
@@ -64,18 +70,17 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _parse(text: str, place: Callable[[int], str]) -> tuple[Any, list[Problem]]:
     try:
-        builder = _Builder(yaml.parse(text, _LOADER), place)
+        builder = _Builder(yaml.parse(composed(text), _LOADER), place)
         return builder.document(), builder.problems
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         # libyaml scans ahead, and so can meet its own, far deeper limit first.
         if "nesting depth" in str(error.problem):
             raise SpecError(Problem(_TOO_DEEP, place(line + 1))) from None
-        source = "".join(text.splitlines()[line : line + 1])
-        advice = (
-            "indent with spaces, not tabs"
-            if "\t" in source
-            else "check indents, brackets and quotes"
+        source = "".join(text.splitlines()[max(line - 1, 0) : line + 1])
+        advice = next(
+            (advice for sign, advice in _SIGNS.items() if sign in source),
+            "check indents, brackets and quotes",
         )
         start = error.context_mark.line if error.context_mark else line
         context = f" in what starts on line {start + 1}" if start != line else ""

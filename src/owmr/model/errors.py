@@ -21,7 +21,8 @@ class Problem:
 
     def __str__(self) -> str:
         parts = (self.place, self.subject, *self.keys[:1], self.message)
-        return ": ".join(part for part in parts if part)
+        # A name may hold a line break, and each problem keeps to one line.
+        return ": ".join(part for part in parts if part).replace("\n", "\\n")
 
 
 @frozen
@@ -90,6 +91,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     # A mistake repeated on every row of a large chain must not take quadratic time.
     near = nearest(word, choices[:200])
     return f"did you mean {near!r}?" if near else f"choose from {some(choices, 14)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def some(names: Iterable[str], most: int = 5) -> str:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from functools import cache
 from numbers import Integral, Real
-from typing import Any, NewType
+from typing import Any, NewType, TypeVar
 
 import attrs
 from attrs import frozen
 
-from owmr.model.errors import Origin, Problem
+from owmr.model.errors import Origin, Problem, SpecError
+
+T = TypeVar("T")
 
 Share = NewType("Share", float)
 """A fraction, which a file may give as 0.95 or as 95%."""
@@ -55,6 +57,13 @@ def written_fields(cls: type) -> dict[str, "attrs.Attribute[Any]"]:
     return {
         each.name: each for each in attrs.fields(cls) if each.init and each.metadata != UNWRITTEN
     }
+
+
+def expect(value: T, cls: type, key: str, advice: str = "") -> T:
+    """The value, if a caller in Python gave one of the right class."""
+    if not isinstance(value, cls):
+        raise SpecError(f"{key}: needs an owmr.{cls.__name__}, not {type(value).__name__}{advice}")
+    return value
 
 
 def whole(value: Any) -> Any:

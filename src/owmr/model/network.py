@@ -11,7 +11,7 @@ from owmr.model import limits
 from owmr.model.choices import SolverChoices
 from owmr.model.errors import Origin, Problem, refuse
 from owmr.model.facility import HOLDING_KEYS, Facility
-from owmr.model.fields import Range, Share, about, origin_field, range_problems
+from owmr.model.fields import Range, Share, about, expect, origin_field, range_problems
 from owmr.model.tree import shape_problems, supply_tree
 
 Period = Literal["day", "week", "month"]
@@ -19,7 +19,7 @@ PERIODS_A_YEAR: dict[str, int] = {"day": 365, "week": 52, "month": 12}
 
 
 def _as_tuple(facilities: Iterable[Facility]) -> tuple[Facility, ...]:
-    return tuple(facilities)
+    return tuple(expect(each, Facility, "facilities") for each in facilities)
 
 
 @frozen(slots=False, cache_hash=True)

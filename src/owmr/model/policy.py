@@ -9,7 +9,7 @@ from owmr.model import limits
 from owmr.model.calendar import INTERVAL
 from owmr.model.errors import Origin, Problem, refuse, some, suggestion
 from owmr.model.facility import subject_of
-from owmr.model.fields import Range, about, origin_field, range_problems, whole
+from owmr.model.fields import Range, about, expect, origin_field, range_problems, whole
 from owmr.model.network import Network
 
 _LEVEL = Range(0, limits.BASE_STOCK, whole=True)
@@ -46,7 +46,7 @@ class FacilityPolicy:
 
 
 def _as_tuple(facilities: Iterable[FacilityPolicy]) -> tuple[FacilityPolicy, ...]:
-    return tuple(facilities)
+    return tuple(expect(each, FacilityPolicy, "facilities") for each in facilities)
 
 
 @frozen
@@ -72,7 +72,7 @@ class Policy:
 
     def matched_to(self, network: Network) -> "Policy":
         """This policy in the network's order and with both levels, if it fits the network."""
-        refuse(self._name_problems(network))
+        refuse(self.name_problems(network))
         entries = {each.name: each for each in self.facilities}
         echelon: dict[str, int] = {}
         local: dict[str, int] = {}
@@ -87,7 +87,7 @@ class Policy:
         refuse(problems)
         return complete_policy(network, self.intervals, local)
 
-    def _name_problems(self, network: Network) -> Iterator[Problem]:
+    def name_problems(self, network: Network) -> Iterator[Problem]:
         seen: set[str] = set()
         listed = {each.name for each in self.facilities}
         missing = [each.name for each in network.facilities if each.name not in listed]

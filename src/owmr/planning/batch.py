@@ -8,10 +8,13 @@ from owmr.formats.output import View
 from owmr.formats.tables.documents import Document
 from owmr.formats.views.result import COLUMNS, result_rows
 from owmr.formats.views.text import amount, percent, table
+from owmr.model.errors import Problem, SpecError
 from owmr.model.result import FORMAT_VERSION
 from owmr.planning.job import Job, Settings, entry_of, run_job
 from owmr.planning.journal import Journal
 from owmr.planning.workers import Workers
+
+_MOST_PROBLEMS = 50
 
 
 def solve_items(
@@ -22,22 +25,35 @@ def solve_items(
     *,
     resume: bool,
     advance: Callable[[], None],
-) -> None:
-    """Record an entry for every item. With `resume`, keep those whose input has not changed."""
-    items = list(documents)
+) -> str:
+    """Record an entry for every item, and say how they ended. If none is solved, refuse.
+
+    With `resume`, items whose input has not changed are kept.
+    """
+    items, outcomes, problems = list(documents), Counter[str](), dict[Problem, None]()
 
     def unfinished() -> Iterator[Job]:
         for position, item in enumerate(items):
             job = Job(position, documents[item], settings)
             if resume and journal.holds(item, job.fingerprint):
+                outcomes["kept from before"] += 1
                 advance()
             else:
                 yield job
 
     for job, outcome in workers.run(run_job, unfinished(), len(items)):
         entry = entry_of(outcome)
-        journal.record(items[job.position], None if "error" in entry else job.fingerprint, entry)
+        journal.record(items[job.position], job.fingerprint, entry)
+        outcomes[entry.get("status", "failed")] += 1
+        if "error" in entry and len(problems) < _MOST_PROBLEMS:
+            found = (
+                outcome.problems if isinstance(outcome, SpecError) else [Problem(entry["error"])]
+            )
+            problems |= dict.fromkeys(found)
         advance()
+    if outcomes["failed"] == len(items):
+        raise SpecError(*problems, *["no item can be solved"] * (len(items) > 1))
+    return _tally(outcomes)
 
 
 def batch_view(items: Sequence[str | None], journal: Journal) -> View:
@@ -72,18 +88,19 @@ def batch_view(items: Sequence[str | None], journal: Journal) -> View:
             2,
         )
         yield ""
-        yield (
-            ", ".join(f"{count:,} {status}" for status, count in statuses.items())
-            + ". For the policies, add --output plans.csv."
-        )
+        yield f"{_tally(statuses)}. For the policies, add --output plans.csv."
 
     return View(
         data=lambda: {"version": FORMAT_VERSION, "items": map(journal.entry, items)},
         columns=("item",) * (items != [None]) + (*COLUMNS, "error"),
         rows=rows,
         lines=lines,
-        is_policy=True,
+        is_input=True,
     )
+
+
+def _tally(outcomes: Counter[str]) -> str:
+    return ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())
 
 
 def lowest_fill_rate(entry: Mapping[str, Any]) -> float | None:

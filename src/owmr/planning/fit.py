@@ -11,7 +11,7 @@ from owmr.formats.output import View
 from owmr.formats.sales.read import Sales
 from owmr.formats.tables.documents import Document
 from owmr.formats.views.text import amount, table
-from owmr.model.errors import SpecError, some, warn
+from owmr.model.errors import SpecError, counted, some, warn
 from owmr.model.result import FORMAT_VERSION
 from owmr.planning.demand_fit import FEW_PERIODS, FEW_UNITS, Fit, fit_demand
 from owmr.planning.history import History, ItemHistory, Window
@@ -56,10 +56,9 @@ def fit(
             )
         )
     laws = f"{tally['series'] - tally['lumpy']:,} Poisson, {tally['lumpy']:,} negative binomial"
-    return (
-        specs,
-        f"Fitted {len(specs):,} items over {history.periods:,} {period}s. Store series: {laws}.",
-    )
+    summary = f"Fitted {counted(len(specs), 'item')} over {history.periods:,} {period}s."
+    left_out = f" Out of stock: {counted(tally['out'], f'store {period}')}." if stock else ""
+    return specs, f"{summary} Store series: {laws}.{left_out}"
 
 
 def fit_view(specs: Sequence[dict[str, Any]]) -> View:
@@ -99,6 +98,7 @@ def fit_view(specs: Sequence[dict[str, Any]]) -> View:
         [key for key in order if key in used],
         rows,
         lines,
+        is_input=True,
     )
 
 
@@ -144,6 +144,7 @@ def _counts(history: ItemHistory, fitted: Fit) -> dict[str, int]:
         "items": 1,
         "together": fitted.moves_together,
         "returns": history.returns,
+        "out": int(np.count_nonzero(~history.in_stock)),
     }
 
 
@@ -167,7 +168,7 @@ def _doubts(tally: Counter[str], history: History, unsold: Sequence[str]) -> Ite
         (
             history.silent_periods,
             f"of {history.periods:,} {history.period}s have no date in the file, "
-            "and count as no sales",
+            f"and count as no sales; check the longest gap, {history.longest_gap}",
         ),
         (len(unsold), f"of the template's stores have no sales, and are left out: {some(unsold)}"),
     ):

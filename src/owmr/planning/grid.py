@@ -31,6 +31,9 @@ class GridPoint:
     values: dict[str, Any]
     overrides: tuple[Override, ...]
 
+    def __str__(self) -> str:
+        return ", ".join(f"{path}={value}" for path, value in self.values.items())
+
 
 def parse_axis(text: str) -> Axis:
     """From PATH=A,B,C, in which a value may be a list or a mapping."""

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from owmr.formats.files import pick_item
 from owmr.formats.sales.read import Sales
-from owmr.model.errors import Problem, SpecError
+from owmr.model.errors import Problem, SpecError, some, warn
 from owmr.stochastics.arrays import Bools, Floats, Ints
 
 _MOST_PERIODS = 20_000
@@ -80,6 +80,8 @@ class History:
             np.count_nonzero((seen >= 0) & (seen < self.periods))
         )
         """Periods in which the file has no date at all."""
+        after = int(np.diff(days, prepend=days[0]).argmax())
+        self.longest_gap = " to ".join(str(date.fromordinal(days[at])) for at in (after - 1, after))
 
     def __iter__(self) -> Iterator[ItemHistory]:
         sales, period = self.sales, self._number(self.sales.day) - self._first
@@ -124,6 +126,10 @@ class History:
             stock.item[out].tolist(), stock.store[out].tolist(), period[out].tolist(), strict=True
         ):
             stockouts.setdefault((stock.items[item], stock.stores[store]), []).append(each)
+        stores, items = set(self.sales.stores), {None, *self.sales.items}
+        unknown = {store for _, store in stockouts if store not in stores}
+        if unknown := unknown | {str(item) for item, _ in stockouts if item not in items}:
+            warn(f"{stock.name} has stockouts of {some(sorted(unknown))}, which the sales lack")
         return stockouts
 
     def _number(self, day: Ints) -> Ints:

@@ -58,7 +58,7 @@ def run_job(job: Job) -> dict[str, Any]:
     with warnings.catch_warnings(record=True, action="always", category=OwmrWarning) as caught:
         network = build_network(overridden(record, settings.overrides), problems)
         result = solve_within(Budget(settings.time_limit), network, **settings.strategies)
-    notes = [str(each.message) for each in caught if each.category is OwmrWarning]
+    notes = [*dict.fromkeys(str(each.message) for each in caught if each.category is OwmrWarning)]
     return {**result.to_dict(), **({"warnings": notes} if notes else {})}
 
 

@@ -5,6 +5,7 @@ import sqlite3
 from pathlib import Path
 from typing import Any
 
+from owmr.formats.writing import is_device
 from owmr.model.errors import Problem, SpecError
 
 
@@ -20,6 +21,8 @@ class Journal:
                 "CREATE TABLE IF NOT EXISTS entries (item TEXT PRIMARY KEY, "
                 "fingerprint TEXT, entry TEXT)"
             )
+            # Failures last for one run, so that a mistyped flag cannot displace finished work.
+            self._database.execute("CREATE TEMP TABLE failures (item TEXT PRIMARY KEY, entry TEXT)")
         except sqlite3.Error as error:
             raise SpecError(
                 Problem(f"cannot serve as the journal ({error}); move it away", str(path))
@@ -29,17 +32,19 @@ class Journal:
         query = "SELECT 1 FROM entries WHERE item = ? AND fingerprint = ?"
         return self._database.execute(query, (json.dumps(item), fingerprint)).fetchone() is not None
 
-    def record(self, item: str | None, fingerprint: str | None, entry: dict[str, Any]) -> None:
-        """An entry with no fingerprint is never taken as finished."""
-        row = json.dumps(item), fingerprint, json.dumps(entry)
-        self._database.execute("INSERT OR REPLACE INTO entries VALUES (?, ?, ?)", row)
+    def record(self, item: str | None, fingerprint: str, entry: dict[str, Any]) -> None:
+        key, text = json.dumps(item), json.dumps(entry)
+        if "error" in entry:
+            self._database.execute("INSERT INTO failures VALUES (?, ?)", (key, text))
+        else:
+            query = "INSERT OR REPLACE INTO entries VALUES (?, ?, ?)"
+            self._database.execute(query, (key, fingerprint, text))
 
     def entry(self, item: str | None) -> dict[str, Any]:
-        query = "SELECT entry FROM entries WHERE item = ?"
-        return {
-            "item": item,
-            **json.loads(self._database.execute(query, (json.dumps(item),)).fetchone()[0]),
-        }
+        query, key = "SELECT entry FROM {} WHERE item = ?", (json.dumps(item),)
+        failure = self._database.execute(query.format("failures"), key).fetchone()
+        (text,) = failure or self._database.execute(query.format("entries"), key).fetchone()
+        return {"item": item, **json.loads(text)}
 
     def close(self) -> None:
         self._database.close()
@@ -47,5 +52,4 @@ class Journal:
 
 def journal_path(output: Path | None) -> Path | None:
     """Beside the output, if that is an ordinary file."""
-    is_file = output and (output.is_file() or not output.exists())
-    return output.with_name(f"{output.name}.journal") if output and is_file else None
+    return output.with_name(f"{output.name}.journal") if output and not is_device(output) else None

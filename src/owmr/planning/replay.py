@@ -38,7 +38,7 @@ def replay(
     if unknown := sorted(sold.keys() - names):
         warn(f"the spec has no store {some(unknown)}; those sales are left out")
     if unsold := [name for name in names if name not in sold]:
-        warn(f"the sales have no store {some(unsold)}, which so sells nothing")
+        warn(f"the sales have no store {some(unsold)}; it is replayed with no demand")
 
     units = np.array([sold.get(name, 0 * history.units[0]) for name in names]).T
     if units.sum() > limits.NETWORK_UNITS:

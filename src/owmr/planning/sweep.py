@@ -37,6 +37,9 @@ def sweep(
     advance: Callable[[], None],
 ) -> list[dict[str, Any]]:
     """For each point, its `values`, and its result or its `error`."""
+    for each in points[0].overrides:
+        if each.path[0] == "solver" and not settings.strategies.keys().isdisjoint(each.path[1:2]):
+            raise SpecError(f"{each.place}: a flag fixes that strategy; drop the flag")
     jobs = (
         Job(
             position,

@@ -1,13 +1,15 @@
 """The spec that gives fitted networks everything but their demand."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from owmr.formats.overrides import Override, overridden
 from owmr.formats.spec import build_network, facility_records, supplier_names
 from owmr.formats.tables.documents import Document
 from owmr.model.calendar import Calendar
 from owmr.model.choices import Choice, SolverChoices
+from owmr.model.errors import Problem, SpecError
 from owmr.model.fields import whole, written_fields
 from owmr.model.parsing import Record
 
@@ -49,6 +51,25 @@ class Template:
 
     def store(self, name: str) -> dict[str, Any]:
         return {**(self._stores.get(name) or self._stores[str(self._stand_in)]), "name": name}
+
+
+def changed(document: Document, overrides: Sequence[Override], stores: Sequence[str]) -> Document:
+    """A template with its overrides, which may name a store that only the sales list."""
+    record, problems = document
+    listed = list(facility_records(record))
+    for each in overrides:
+        head, *rest = each.path
+        name = rest.pop(0) if head == "facilities" and rest else None
+        if any(key.startswith("demand") for key in rest[:1]):
+            raise SpecError(
+                Problem("demand comes from the sales; change it afterwards", each.place)
+            )
+        if name in stores and all(other.get("name") != name for other in listed):
+            listed.append(Record(each.place))
+            listed[-1].put("name", name, each.place)
+    extended = record.merged()
+    extended["facilities"] = listed
+    return overridden(extended, overrides), problems
 
 
 def _stated(spec: object, without: Iterable[str] = ()) -> dict[str, Any]:

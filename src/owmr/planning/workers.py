@@ -1,5 +1,6 @@
 """Running many tasks: in this process, on every core, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -9,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
+    CancelledError,
     Executor,
     Future,
     ProcessPoolExecutor,
@@ -27,6 +29,10 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 _CLUSTER_WINDOW = 512
+
+
+class ClusterLostError(SpecError):
+    """The scheduler went away in the middle of a run."""
 
 
 @frozen
@@ -80,7 +86,8 @@ def _spread(
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    outcome = _outcome(future.result)
+                    if isinstance(outcome := _outcome(future.result), CancelledError):
+                        raise outcome
                     is_broken |= isinstance(outcome, BrokenExecutor)
                     if is_alone or not isinstance(outcome, BrokenExecutor):
                         yield running.pop(future), outcome
@@ -128,6 +135,8 @@ def _cluster(address: str) -> Iterator[Executor]:
     require("distributed", extra="dask", purpose="--scheduler")
     from distributed import Client
 
+    # A lost scheduler gets one line from owmr, in place of the client's tracebacks.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
@@ -135,7 +144,12 @@ def _cluster(address: str) -> Iterator[Executor]:
     with client:
         if not client.nthreads():  # type: ignore[no-untyped-call]
             warn(f"the scheduler at {address} has no workers yet; waiting for one")
-        yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
+        try:
+            yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise ClusterLostError(f"--scheduler: lost the Dask scheduler at {address}") from None
 
 
 def _cores() -> int:

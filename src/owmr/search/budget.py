@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from numbers import Real
 
 from attrs import frozen
 
@@ -28,8 +29,8 @@ class Budget:
     def __init__(
         self, seconds: float | None = None, on_progress: Callable[[Progress], None] | None = None
     ) -> None:
-        if seconds is not None and not seconds >= 0:
-            raise SpecError(f"the time limit must be 0 seconds or more, not {seconds}")
+        if seconds is not None and not (isinstance(seconds, Real) and float(seconds) >= 0):
+            raise SpecError(f"the time limit must be 0 seconds or more, not {seconds!r}")
         self.is_limited = seconds is not None
         self._deadline = math.inf if seconds is None else time.monotonic() + seconds
         self._on_progress = on_progress

@@ -1,5 +1,6 @@
 """An export as arrays. Each distinct cell is read once, so millions of rows take seconds."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -12,13 +13,14 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import NDArray
 
-from owmr.formats.sales.columns import Columns, find_columns, header_score
+from owmr.formats.sales.columns import find_columns, header_score
 from owmr.formats.sales.dates import DateOrder, Dates, without_time
+from owmr.formats.sales.doubts import warn_of_guesses, warn_of_twins, without_totals
 from owmr.formats.source import Source
 from owmr.formats.tables.cells import DecimalMark, Numbers, plain_text
 from owmr.formats.tables.grid import Grid, read_grid
 from owmr.model import limits
-from owmr.model.errors import Problem, SpecError, refuse, some, warn
+from owmr.model.errors import Problem, SpecError, refuse
 from owmr.model.parsing import structure
 from owmr.stochastics.arrays import Floats, Ints
 
@@ -64,15 +66,15 @@ def read_sales(path: str | PathLike[str], style: SalesFormat, value: str = "unit
         _Coder(grid, [] if columns.date is None else [columns.date], without_time),
         _Coder(grid, values),
     ]
-    rows = 0
-    while chunk := list(islice(grid.rows, _ROWS_AT_A_TIME)):
+    rows, body = 0, without_totals(grid, columns)
+    while chunk := list(islice(body, _ROWS_AT_A_TIME)):
         numbers, cells = zip(*chunk, strict=True)
         rows += len(chunk)
         for coder in coders:
             coder.add(numbers, cells)
     if not rows:
         raise source.error("has a header but no rows")
-    _warn_of_guesses(grid, columns)
+    warn_of_guesses(grid, columns, style.headings)
 
     if columns.dates:
         date = _Coder(grid, columns.dates, without_time)
@@ -89,6 +91,8 @@ def read_sales(path: str | PathLike[str], style: SalesFormat, value: str = "unit
         np.array(amount.read(read, 0.0, problems))[amount.codes()] if values else np.ones(rows)
     )
     refuse(problems)
+    warn_of_twins(grid.name, "stores", stores)
+    warn_of_twins(grid.name, "items", filter(None, items))
     if columns.dates:
         item_of, store_of, days = (
             np.repeat(item_of, len(days)),
@@ -168,6 +172,8 @@ def _named(coder: _Coder, problems: list[Problem]) -> tuple[list[str], Ints]:
 def _units(numbers: Numbers, cell: str) -> float:
     if not plain_text(cell):
         return 0.0
+    if re.search("[$€£]", cell):
+        raise SpecError(f"{cell.strip()} is money; name the units' column with --units-column")
     units = structure(str(numbers.plain(cell)), float)
     if abs(units) > limits.BASE_STOCK:
         raise SpecError(f"{cell.strip()} units is past the limit of {limits.BASE_STOCK:,}")
@@ -179,20 +185,3 @@ def _in_stock(numbers: Numbers, cell: str) -> float:
     if not (text := plain_text(cell)):
         return 1.0
     return float(structure(str(text), bool)) if text.isalpha() else _units(numbers, cell)
-
-
-def _warn_of_guesses(grid: Grid, columns: Columns) -> None:
-    used = {columns.store, columns.item, columns.date, columns.value, *columns.dates}
-    if unused := some(
-        cell for column, cell in enumerate(grid.header) if cell and column not in used
-    ):
-        if columns.value is None and not columns.dates:
-            warn(
-                f"each row of {grid.name} counts as one unit; "
-                f"if one of {unused} holds units, name it with --units-column"
-            )
-        if columns.item is None:
-            warn(
-                f"{grid.name} is read as one item; if one of {unused} holds items, "
-                "name it with --item-column"
-            )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
+from owmr.formats.source import composed
 from owmr.model.errors import SpecError
 
 DecimalMark = Literal["point", "comma"]
@@ -39,15 +40,19 @@ def heading(text: str) -> str:
 
 def as_text(name: str) -> str:
     """Keep a spreadsheet from running a name as a formula. `plain_text` undoes it."""
-    return f"'{name}" if _FORMULA.match(name) else name
+    return f"'{name}" if _needs_quote(name) else name
 
 
 def plain_text(cell: str) -> str:
     """A cell's text, trimmed. A spreadsheet's error value is refused wherever it stands."""
-    text = cell.strip()
+    text = composed(cell.strip())
     if _ERROR.fullmatch(text):
         raise SpecError(f"holds the error value {text}; mend the cell")
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return text[1:] if text.startswith("'") and _needs_quote(text) else text
+
+
+def _needs_quote(name: str) -> bool:
+    return bool(_FORMULA.match(name) or _ERROR.fullmatch(name.lstrip("'")))
 
 
 class Numbers:
@@ -55,7 +60,7 @@ class Numbers:
 
     def __init__(self, cells: Iterable[str], stated: DecimalMark | None, delimiter: str) -> None:
         self._stated = stated
-        self._point_is_usual = delimiter in (",", "")
+        self._point_is_usual = delimiter == ","
         shown = {next(iter(found)) for cell in cells if len(found := _readings(cell)) == 1}
         self._shown = shown.pop() if len(shown) == 1 else None
 

@@ -1,5 +1,6 @@
 """A table of facilities as the same data that a YAML file would give, item by item."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import frozen
@@ -16,7 +17,9 @@ Document = tuple[Record, list[Problem]]
 """A file's data, and the problems that did not stop it from being read."""
 
 _NAMES = ("item", "name", "supplier", "error")
-_DEMAND_COLUMNS = {"demand_variance": "variance", "demand_std": "std"}
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
+_BARE_LIST = re.compile(r"\d+(\s*[,;]\s*[1-9]\d*)+")
+DEMAND_COLUMNS = {"demand_variance": "variance", "demand_std": "std"}
 
 
 @frozen
@@ -29,7 +32,7 @@ class Layout:
 
     @property
     def known(self) -> tuple[str, ...]:
-        spread = tuple(_DEMAND_COLUMNS) if "demand" in self.facility else ()
+        spread = tuple(DEMAND_COLUMNS) if "demand" in self.facility else ()
         return ("item", *self.facility, *spread, *self.shared, *self.unread)
 
 
@@ -62,7 +65,8 @@ class TableDocuments(Mapping[str | None, Document]):
         refuse(problems)
         if not self._rows:
             raise source.error("has a header but no rows")
-        numeric = [column for column, key in enumerate(self._keys) if key not in _NAMES]
+        no_evidence = (*_NAMES, *_NOTES, "allowed_intervals")
+        numeric = [column for column, key in enumerate(self._keys) if key not in no_evidence]
         cells_seen = {
             cells[column] for rows in self._rows.values() for _, cells in rows for column in numeric
         }
@@ -80,7 +84,7 @@ class TableDocuments(Mapping[str | None, Document]):
         records = [self._record(row, problems) for row in rows]
         for record in records:
             for key in self._layout.shared:
-                if key in record and document.setdefault(key, record[key]) != record[key]:
+                if key in record and not _agree(document.setdefault(key, record[key]), record[key]):
                     message = f"differs from {document.key_places[key]}; one network has one {key}"
                     problems.append(record.origin.problem(message, key))
                 if record.pop(key, None) is not None:
@@ -101,7 +105,7 @@ class TableDocuments(Mapping[str | None, Document]):
         number, cells = row
         record, faults = Record(self._grid.place(number)), []
         for column, (key, cell) in enumerate(zip(self._keys, cells, strict=True)):
-            if cell.strip() and key != "item" and key not in self._layout.unread:
+            if cell.strip() and key not in ("item", *_NOTES, *self._layout.unread):
                 place = self._grid.place(number, column)
                 try:
                     record.put(key, self._value(key, cell, place), place)
@@ -118,22 +122,31 @@ class TableDocuments(Mapping[str | None, Document]):
             return str(text)
         if not key:
             raise SpecError("is under no heading; name its column, or clear it")
-        return parse_value(text, place) if text[0] in "[{" else str(self._numbers.plain(cell))
+        if key == "allowed_intervals" and _BARE_LIST.fullmatch(text):
+            return re.findall(r"\d+", text)
+        return parse_value(text, place) if text[0] in "[{" else self._numbers.plain(cell).strip()
+
+
+def _agree(first: object, second: object) -> bool:
+    if isinstance(first, str) and isinstance(second, str):
+        return first.lower() == second.lower()
+    return first == second
 
 
 def _header_problems(grid: Grid, keys: list[str], layout: Layout) -> Iterator[Problem]:
     for column, key in enumerate(keys):
         place, shown = grid.place(grid.header_row, column), (grid.header[column],)
-        if key and key not in layout.known:
-            yield Problem(
-                f"is not a known column; {suggestion(key, layout.known)}", place, keys=shown
-            )
-        elif key and key in keys[:column]:
+        if not key or key in _NOTES:
+            continue
+        if key not in layout.known:
+            advice = f"{suggestion(key, layout.known)} (a column headed notes is not read)"
+            yield Problem(f"is not a known column; {advice}", place, keys=shown)
+        elif key in keys[:column]:
             yield Problem("heads two columns; keep one", place, keys=shown)
 
 
 def _nest_demand(record: Record) -> None:
-    for column, key in _DEMAND_COLUMNS.items():
+    for column, key in DEMAND_COLUMNS.items():
         if column in record:
             demand, place = record.get("demand"), record.key_places[column]
             nested = demand if isinstance(demand, Record) else Record(place)

@@ -42,7 +42,10 @@ def read_grid(source: Source, score: Callable[[Sequence[str]], int], expected: s
     if is_workbook(source):
         readings = [(f"{source.name}, sheet {title!r}", "", rows) for title, rows in sheets(source)]
     else:
-        readings = [(source.name, each, _delimited(source, each)) for each in _DELIMITERS]
+        readings = [
+            (source.name, each, _delimited(source.name, source.text(), each))
+            for each in _DELIMITERS
+        ]
 
     found = []
     for name, delimiter, rows in readings:
@@ -76,15 +79,15 @@ def _first_rows(rows: Iterator[Row]) -> tuple[list[Row], SpecError | None]:
     return top, None
 
 
-def _delimited(source: Source, delimiter: str) -> Iterator[Row]:
+def _delimited(name: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     number = 0
     try:
         for number, cells in enumerate(
-            csv.reader(source.text(), delimiter=delimiter, skipinitialspace=True, strict=True), 1
+            csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1
         ):
             yield number, cells
     except csv.Error as error:
-        place = f"{source.name}, row {number + 1}"
+        place = f"{name}, row {number + 1}"
         raise SpecError(
             Problem(f"cannot be split into cells ({error}); check its quotes", place)
         ) from None

@@ -60,8 +60,8 @@ def write_workbook(
     def cell(value: object) -> object:
         if not isinstance(value, str):
             return value
-        # A name that starts with a quote gets another, as reading takes one off.
-        text = as_text(value) if value.startswith("'") else value
+        # A cell typed as text runs no formula, but reading must still tell #N/A from an error.
+        text = as_text(value) if value.startswith(("'", "#")) else value
         text = re.sub(
             r"[\x00-\x08\x0b-\x1f]|_(?=x[0-9A-Fa-f]{4}_)",
             lambda found: f"_x{ord(found[0]):04X}_",

@@ -21,7 +21,7 @@ def result_view(network: Network, result: Result) -> View:
         columns=COLUMNS + (RESULT_COLUMNS[-2:] if result.confidence_interval else ()),
         rows=lambda: result_rows(result.to_dict()),
         lines=lambda: result_lines(network, result),
-        is_policy=True,
+        is_input=True,
     )
 
 

@@ -4,7 +4,10 @@ import math
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
+from owmr.model.errors import counted
+
 NOTHING = "-"
+_HARMLESS = "\N{NO-BREAK SPACE}\N{ZERO WIDTH NON-JOINER}\N{ZERO WIDTH JOINER}"
 
 
 def printable(text: str) -> str:
@@ -12,7 +15,7 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(
-        each if each.isprintable() or each == "\u00a0" else repr(each)[1:-1] for each in text
+        each if each.isprintable() or each in _HARMLESS else repr(each)[1:-1] for each in text
     )
 
 
@@ -32,7 +35,7 @@ def percent(share: float | None, decimals: int = 1) -> str:
 
 
 def periods(count: int | None, period: str | None) -> str:
-    return "never" if count is None else f"{count:,} {period or 'period'}{'s' * (count != 1)}"
+    return "never" if count is None else counted(count, period or "period")
 
 
 def table(
@@ -56,6 +59,8 @@ def _width(text: str) -> int:
     if text.isascii():
         return len(text)
     return sum(
-        0 if unicodedata.combining(each) else 1 + (unicodedata.east_asian_width(each) in "WF")
+        0
+        if unicodedata.category(each) in ("Mn", "Cf")
+        else 1 + (unicodedata.east_asian_width(each) in "WF")
         for each in text
     )
