@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 from networks import MIXES, build, random_network, two_stores
 from oracle import Oracle
+from scipy import special
 
 import owmr
 from owmr import Demand, Network, SpecError
 from owmr.bounds.cycle_stock import cycle_stock_bounds
 from owmr.costs.floors import Floors
 from owmr.costs.system import system_of
+from owmr.model import limits
 from owmr.search.options import free_options
 from owmr.search.surveyor import Surveyor
 from owmr.strategies import CostSplit
@@ -207,11 +209,38 @@ def test_ctrl_c_keeps_the_best_policy(rounds):
         (build((1, 8, 1), (1, 2e9, 1, 9, 3)), "would order only about every"),
         (build((40, 8, 1), (1, 2, 1, 9, 90_000)), "past the limit of 1,000,000"),
         (build((1, 8, 1), (1, 2, 1, 1e9, 3)), "times the holding cost"),
+        (build((1, 0, 1e8), (0, 7, 1 - 1e8, 20, 1)), "at least 1/10,000 of the warehouse's"),
+        (build((1, 0, 1), (1, 0, 0, 1e-7, 3)), "'r1': its cost changes so little"),
+        (build((1, 0, 1e-20), (1, 5, 1, 20, 3)), "'dc': its cost changes so little"),
     ],
 )
 def test_a_network_without_a_reachable_optimum_is_told_why(network, cause):
     with pytest.raises(SpecError, match=cause):
         owmr.solve(network)
+
+
+def test_a_far_interval_on_a_calendar_changes_nothing():
+    near, far = (
+        build(
+            (1, 100, 1, {"allowed_intervals": each}),
+            (1, 900, 1, 20, 3, {"allowed_intervals": each}),
+        )
+        for each in ([1, 2], [1, 2, 100_000])
+    )
+    assert owmr.solve(far).policy == owmr.solve(near).policy
+
+
+@pytest.mark.parametrize("mean", [3, 300, 10_000])
+def test_the_cost_keeps_its_precision_at_the_highest_backorder_cost(mean):
+    """Behind an instant cross-dock, a store is a newsvendor for four periods of demand."""
+    daily, backorder = {"allowed_intervals": 1}, limits.BACKORDER_TO_HOLDING
+    result = owmr.solve(
+        build((0, 0, 0, daily | {"stockless": True}), (3, 0, 1, backorder, mean, daily))
+    )
+    level = result.policy.base_stocks["r1"]
+    short = special.pdtrc(np.arange(level, 2 * level + 99), 4 * mean).sum()
+    assert result.status == "optimal"
+    assert result.cost.total == pytest.approx(level - 4 * mean + (1 + backorder) * short, rel=1e-9)
 
 
 def test_specs_are_frozen():

@@ -1,9 +1,11 @@
 """Costs that demand would force even if it were certain. They grow in step with the interval."""
 
+import math
+
 import numpy as np
 from attrs import frozen
 
-from owmr.costs.system import System
+from owmr.costs.system import System, nearest_allowed
 from owmr.model import limits
 from owmr.stochastics.arrays import Floats, Ints
 
@@ -41,6 +43,19 @@ def shared_part(system: System) -> Floats:
     return np.minimum(1, system.warehouse_holding / system.holding)
 
 
+def economic_intervals(system: System) -> Ints:
+    """Each kind's best allowed interval, were it alone and its demand certain."""
+    wanted = np.sqrt(system.order_cost / retailer_cycle_stock(system).slope)
+    return system.nearest_allowed(system.kinds, _whole(wanted))
+
+
+def economic_warehouse_interval(system: System, order_cost: float) -> int:
+    """The allowed interval that balances an order cost against the cycle stock that it forces."""
+    slope = float(system.copies @ (shared_part(system) * retailer_cycle_stock(system).slope))
+    wanted = math.sqrt(order_cost / slope) if slope else math.inf if order_cost else 1
+    return int(nearest_allowed(system.warehouse_calendar, _whole(np.array([wanted])))[0])
+
+
 def affordable(order_cost: Floats, line: Line, budget: Floats) -> tuple[Ints, Ints]:
     """The range of T, rounded outward, in which order_cost/T + line(T) is within the budget."""
     room = np.maximum(budget - line.intercept, 1e-300)
@@ -56,3 +71,7 @@ def relaxed_interval(order_cost: Floats, own: Floats, shared: Floats, upstream: 
     alone = np.sqrt(order_cost / (own + shared))
     within = np.sqrt(np.divide(order_cost, own, out=np.full_like(own, np.inf), where=own > 0))
     return np.clip(upstream, alone, within)
+
+
+def _whole(interval: Floats) -> Ints:
+    return interval.clip(1, limits.BASE_STOCK).round().astype(np.int64)

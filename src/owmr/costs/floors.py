@@ -12,8 +12,17 @@ from functools import cached_property
 import numpy as np
 
 from owmr.costs.ample import ample_supply
-from owmr.costs.deterministic import affordable, relaxed_interval, retailer_cycle_stock, shared_part
+from owmr.costs.deterministic import (
+    affordable,
+    economic_intervals,
+    relaxed_interval,
+    retailer_cycle_stock,
+    shared_part,
+)
 from owmr.costs.system import System, next_allowed
+from owmr.model import limits
+from owmr.model.errors import Problem, SpecError
+from owmr.model.facility import subject_of
 from owmr.stochastics.arrays import Floats, Ints, chunks, starts_of
 
 
@@ -27,9 +36,7 @@ class Floors:
         self._transit = system.warehouse_holding * float(
             system.copies @ (system.mean * system.lead)
         )
-        economic = np.sqrt(system.order_cost / self._line.slope).round().astype(np.int64)
-        self.economic = system.next_allowed(kinds, economic)
-        """Each kind's best interval, were it alone and its demand certain."""
+        self.economic = economic_intervals(system)
 
         # G is tabled as far as it can matter to a retailer alone. Beyond that, ℓ stands for it.
         alone = (
@@ -37,6 +44,8 @@ class Floors:
         )
         _, high = affordable(system.ordering(kinds, np.ones_like(kinds)), self._line, alone)
         high = np.maximum(high, self.economic)
+        if (too_long := system.next_allowed(kinds, high) > limits.INTERVAL).any():
+            raise _too_many(system.names[too_long[system.kind_of].argmax()], limits.INTERVAL)
         self._kind, self._interval = system.allowed(np.ones_like(high), high)
         self._starts = starts_of(np.bincount(self._kind))
         self._stock = ample_supply(system, self._kind, self._interval).bound
@@ -71,10 +80,19 @@ class Floors:
         """
         calendar, ceiling = self._system.warehouse_calendar, ceiling * (1 + 1e-12)
         end, last = calendar.shortest, calendar.longest
-        while self.rises and end < (last or np.inf) and self._from_here_on(end) <= ceiling:
+        while (
+            self.rises
+            and end < (last or 2 * limits.INTERVAL)
+            and self._from_here_on(end) <= ceiling
+        ):
             end += 4 + end // 2
-        intervals = np.array(calendar.between(1, end if self.rises else last or end))
-        floors = self(intervals)
+        listed, most = (
+            calendar.between(1, end if self.rises else last or end),
+            limits.WAREHOUSE_INTERVALS,
+        )
+        if len(listed) > most and self._from_here_on(listed[most]) <= ceiling:
+            raise _too_many(self._system.warehouse, most)
+        floors = self(intervals := np.array(listed[:most]))
         return intervals[floors <= ceiling], floors[floors <= ceiling]
 
     def retailer_ranges(self, ceiling: float) -> tuple[Ints, Ints]:
@@ -134,3 +152,11 @@ class Floors:
             first - upstream
         ).clip(min=0)
         return np.where(self._has_beyond, np.maximum(certain, waiting), np.inf)
+
+
+def _too_many(name: str, limit: int) -> SpecError:
+    message = (
+        f"its cost changes so little with its interval that more than the limit of {limit:,} "
+        "would have to be tried; use a longer period, or cap allowed_intervals"
+    )
+    return SpecError(Problem(message, subject=subject_of(name)))

@@ -1,12 +1,9 @@
 """Whether a network has an optimum, and whether the work is within owmr's limits."""
 
-import math
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
-from owmr.costs.deterministic import retailer_cycle_stock, shared_part
-from owmr.costs.system import next_allowed, system_of
+from owmr.costs.deterministic import economic_intervals, economic_warehouse_interval
+from owmr.costs.system import system_of
 from owmr.model import limits
 from owmr.model.errors import Problem, refuse
 from owmr.model.facility import HOLDING_KEYS, Facility
@@ -59,6 +56,12 @@ def _endless_problems(network: Network) -> Iterator[Problem]:
         elif backorder > limits.BACKORDER_TO_HOLDING * holding:
             message = f"may be at most {limits.BACKORDER_TO_HOLDING:,.0f} times the holding cost"
             yield retailer.problem(f"{message}; lower it, or set a fill_rate", "backorder_cost")
+        elif network.holding_cost(warehouse) > limits.WAREHOUSE_TO_RETAILER_HOLDING * holding:
+            message = (
+                f"must be at least 1/{limits.WAREHOUSE_TO_RETAILER_HOLDING:,.0f} of the warehouse's"
+            )
+            advice = "to keep stock out of the warehouse, use stockless: true"
+            yield retailer.problem(f"{message}; {advice}", _holding_key(retailer))
         if not backorder and not retailer.fill_rate:
             message = "there is no optimum: shortages are free, so it never pays to order"
             advice = "give a backorder_cost or a fill_rate above 0"
@@ -69,14 +72,8 @@ def _endless_problems(network: Network) -> Iterator[Problem]:
 def _economic_intervals(network: Network) -> dict[str, int]:
     """Roughly the longest interval that each facility would choose."""
     system = system_of(network)
-    slope = retailer_cycle_stock(system).slope
-    shared = float(system.copies @ (shared_part(system) * slope))
-    order_cost = system.warehouse_order_cost
-    warehouse = math.sqrt(order_cost / shared) if shared else math.inf if order_cost else 1
-    wanted = np.append(np.sqrt(system.order_cost / slope), warehouse)
-    whole = wanted.clip(1, limits.BASE_STOCK).astype(np.int64)
-    retailers = system.next_allowed(system.kinds, whole[:-1])[system.kind_of]
-    return system.by_name(next_allowed(system.warehouse_calendar, whole[-1:])[0], retailers)
+    warehouse = economic_warehouse_interval(system, system.warehouse_order_cost)
+    return system.by_name(warehouse, economic_intervals(system)[system.kind_of])
 
 
 def _long_interval_problems(network: Network, intervals: Mapping[str, int]) -> Iterator[Problem]:

@@ -1,6 +1,6 @@
 """A network as the arrays that the numerical code works on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 
@@ -104,11 +104,10 @@ class System:
 
     def next_allowed(self, kind: Ints, wanted: Ints) -> Ints:
         """The first allowed interval at or above each wanted one, or else the longest."""
-        found = np.empty_like(wanted)
-        for index, calendar in enumerate(self._calendars):
-            rows = self._calendar_of[kind] == index
-            found[rows] = next_allowed(calendar, wanted[rows])
-        return found
+        return self._by_calendar(next_allowed, kind, wanted)
+
+    def nearest_allowed(self, kind: Ints, wanted: Ints) -> Ints:
+        return self._by_calendar(nearest_allowed, kind, wanted)
 
     def by_retailer(self, values: Mapping[str, int]) -> Ints:
         return np.array([values[name] for name in self.names])
@@ -118,6 +117,15 @@ class System:
             self.warehouse: int(warehouse),
             **dict(zip(self.names, retailers.tolist(), strict=True)),
         }
+
+    def _by_calendar(
+        self, choose: Callable[[Calendar, Ints], Ints], kind: Ints, wanted: Ints
+    ) -> Ints:
+        found = np.empty_like(wanted)
+        for index, calendar in enumerate(self._calendars):
+            rows = self._calendar_of[kind] == index
+            found[rows] = choose(calendar, wanted[rows])
+        return found
 
     def _per_period(self, cost: Floats | float, customers: Floats, interval: Ints) -> Floats:
         placed = 1.0 if self.charge_empty_orders else -np.expm1(-customers * interval)
@@ -136,6 +144,14 @@ def next_allowed(calendar: Calendar, wanted: Ints) -> Ints:
         return np.clip(wanted, calendar.min, calendar.max)
     listed = np.array(calendar.between(1, calendar.only[-1]))
     return listed.take(np.searchsorted(listed, wanted), mode="clip")
+
+
+def nearest_allowed(calendar: Calendar, wanted: Ints) -> Ints:
+    """The allowed interval nearest in ratio, which is the cheapest if demand is certain."""
+    if calendar.only is None:
+        return next_allowed(calendar, wanted)
+    listed = np.array(calendar.between(1, calendar.only[-1]))
+    return listed[np.searchsorted(np.sqrt(listed[:-1] * listed[1:]), wanted)]
 
 
 def _numbered(values: Sequence[object]) -> dict[object, int]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from owmr.costs.deterministic import economic_warehouse_interval
 from owmr.costs.floors import Floors
 from owmr.costs.system import System
 from owmr.search.bisection import bisect_stock, least_sufficient_stock
@@ -29,6 +30,9 @@ def best_plan(
     """
     floors = Floors(system)
     start, lowest = floors.lowest
+    # Where safety stock dwarfs cycle stock, the floor is least at far too long an interval.
+    all_orders = system.warehouse_order_cost + float(system.copies @ system.order_cost)
+    start = min(start, 4 * economic_warehouse_interval(system, all_orders))
     intervals = np.array(system.warehouse_calendar.between(1, start + start // 2 + 1))
     floor = floors(intervals)
     plan, bound, searched = None, math.inf, np.empty(0, dtype=np.int64)

@@ -63,7 +63,7 @@ def free_options(system: System, warehouse_intervals: Ints, economic: Ints) -> O
     kinds, upstream = system.kinds, warehouse_intervals[:, None]
     multiple = upstream * np.maximum(1, np.rint(economic / upstream)).astype(np.int64)
     kind = np.broadcast_to(kinds, multiple.shape).ravel()
-    rival = system.next_allowed(kind, multiple.ravel())
+    rival = system.nearest_allowed(kind, multiple.ravel())
     upstream = np.repeat(warehouse_intervals, len(kinds))
     longest_offset = upstream - np.gcd(upstream, rival)
     delay = system.warehouse_lead + longest_offset

@@ -17,11 +17,13 @@ class Cycles:
     """
 
     def __init__(
-        self, streams: Streams, which: Ints, lead: Ints, interval: Ints, width: int
+        self, streams: Streams, which: Ints, lead: Ints, interval: Ints, most: Ints
     ) -> None:
         self.mean = streams.mean[which] * (lead + (interval + 1) / 2)
         self._interval, self._rate = interval[:, None], streams.mean[which, None]
-        self._width = fft_length(width)
+        self._width = fft_length(int(most.max()) + 2)
+        # Past the most that can occur a transform gives only noise, which tail sums would gather.
+        self._can_occur = np.arange(self._width) <= most[:, None]
         # Rows of one stream and lead differ only in their interval, so they share the rest.
         stride = lead.max() + 2
         shared, self._source = np.unique(which * stride + lead + 1, return_inverse=True)
@@ -36,7 +38,7 @@ class Cycles:
         is_flat = step == 0
         first = spectrum((self._lead + 1) * self._exponent) / np.where(is_flat, 1, step)
         over_cycle = np.where(is_flat[self._source], 1, self._growth * (1 / self._interval))
-        return np.fft.irfft(first[self._source] * over_cycle, self._width)
+        return np.fft.irfft(first[self._source] * over_cycle, self._width) * self._can_occur
 
     @cached_property
     def stockout(self) -> Floats:
@@ -52,7 +54,7 @@ class Cycles:
     def unfilled(self) -> Floats:
         """The share of units that find the shelf empty: what a cycle adds to backorders."""
         opening = spectrum(self._lead * self._exponent)[self._source]
-        change = np.fft.irfft(opening * self._growth, self._width)
+        change = np.fft.irfft(opening * self._growth, self._width) * self._can_occur
         return sum_from_right(_above(change)) / (self._rate * self._interval)
 
 
@@ -60,12 +62,11 @@ def cycles(
     streams: Streams, which: Ints, lead: Ints, interval: Ints
 ) -> Iterator[tuple[Ints, Cycles]]:
     """All the rows, in batches of similar width: each batch's row numbers, and its tables."""
-    widths = streams.most(which, lead + interval) + 2
-    for group in similar_sizes(widths, 3_000):
-        width = int(widths[group].max())
-        for part in chunks(len(group), width):
+    most = streams.most(which, lead + interval)
+    for group in similar_sizes(most + 2, 3_000):
+        for part in chunks(len(group), int(most[group].max()) + 2):
             rows = group[part]
-            yield rows, Cycles(streams, which[rows], lead[rows], interval[rows], width)
+            yield rows, Cycles(streams, which[rows], lead[rows], interval[rows], most[rows])
 
 
 def _above(pmf: Floats) -> Floats:
