@@ -13,10 +13,11 @@ from scipy import special
 import owmr
 from owmr import Demand, Network, SpecError
 from owmr.bounds.cycle_stock import cycle_stock_bounds
+from owmr.costs import pricing
 from owmr.costs.floors import Floors
 from owmr.costs.system import system_of
 from owmr.model import limits
-from owmr.search.options import free_options
+from owmr.search.options import fixed_options, free_options
 from owmr.search.surveyor import Surveyor
 from owmr.strategies import CostSplit
 
@@ -166,6 +167,23 @@ def test_orders_of_two_units_double_the_poisson_answer():
     )
     assert owmr.evaluate(network, doubled).cost.total == pytest.approx(single.cost.total, rel=1e-10)
     assert owmr.solve(network).cost.total <= single.cost.total * (1 + 1e-10)
+
+
+@pytest.mark.parametrize("stock", [0, 3, 40])
+def test_cutting_off_a_long_tail_changes_no_price(stock, monkeypatch):
+    """With little stock, the best level lies past the first cut, which must then be moved."""
+    system = system_of(build((20, 9, 1), (0, 3, 1, 190, Demand(0.2, variance=6))))
+    one = np.ones(1, dtype=int)
+
+    def price():
+        surveyor = Surveyor(system, fixed_options(system, one), 1)
+        (backlogs, case), pricer = surveyor.backlogs(one, stock * one), surveyor.pricer
+        best = pricer.best(backlogs, case[0], 0 * one, pricer.lowest, pricer.highest)
+        return np.concatenate([best.level, best.backorders, best.relief])
+
+    cut = price()
+    monkeypatch.setattr(pricing, "_WIDEST_CUT", 0)
+    assert cut == pytest.approx(price(), rel=1e-9)
 
 
 def test_a_time_limit_gives_a_policy_and_a_true_bound():

@@ -1,19 +1,23 @@
 """Retailers' backorders, fill rates and best levels, given their part of the queue."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from attrs import frozen
 from numpy.lib.stride_tricks import sliding_window_view
 
 from owmr.costs.ample import stockout_limit, unfilled_limit
+from owmr.costs.mixing import Mixer, with_tail
 from owmr.costs.system import System
-from owmr.stochastics.arrays import Bools, Floats, Ints, chunks, first_true
+from owmr.stochastics.arrays import Floats, Ints, chunks, first_true
 from owmr.stochastics.cycles import cycles
 from owmr.stochastics.queue import Backlogs, Queue
 
 _BACKORDERS, _STOCKOUT, _UNFILLED = range(3)
 _SMALL_TABLE = 40_000
+# A tail found by subtraction has a rounding error, which grows with its start and with b/H.
+_WIDEST_CUT, _HIGHEST_CUT_RATIO = 2_000, 1e3
+_NO_CUT = 2**62
 
 
 @frozen(eq=False)
@@ -30,6 +34,7 @@ class Pricer:
 
     A queue of B units makes level S act as level S − B does under ample supply. So each figure
     is an ample-supply table, averaged over B. A row's tables are built when it is first priced.
+    Lumpy demand gives B a long tail, so a search cuts it off just past the levels that it tries.
     """
 
     def __init__(
@@ -52,6 +57,8 @@ class Pricer:
         self._tables = [np.empty((self._figures, 0, 2 * width)) for width in self._widths]
         self._stockout_limit = stockout_limit(system.holding, system.backorder_cost)[kind]
         self._unfilled_limit = unfilled_limit(system.target)[kind]
+        is_moderate = system.backorder_cost <= _HIGHEST_CUT_RATIO * system.holding
+        self._may_cut = not system.is_poisson and bool(is_moderate.all())
         self.ample_relief: Floats = np.where(system.target > 0, system.holding, 0)[kind]
 
     def figures(
@@ -82,18 +89,27 @@ class Pricer:
     ) -> Best:
         """The cheapest level that meets the target, which is known to lie in low..high."""
         best = Best(np.empty_like(row), np.empty(len(row)), self.ample_relief[row])
+        queued = np.ceil(backlogs.means(case, self._kind[row], exact=exact)).astype(np.int64)
         # The best level is most often just above the ample one plus the mean queue.
-        guess = self.lowest[row] + np.ceil(backlogs.mean[case, self._kind[row]]).astype(np.int64)
-        for part, mixer in self._mixers(backlogs, case, row, exact=exact):
-            level = self._least_level(mixer, row[part], low[part], high[part], guess[part])
+        guess = self.lowest[row] + queued
+        hope = np.maximum(low, guess + queued)
+        reach = np.minimum(hope + hope // 4 + 8, high) + 1
+        out_of_reach = np.zeros(len(row), dtype=bool)
+        for part, mixer in self._mixers(backlogs, case, row, reach, exact=exact):
+            top = np.minimum(high[part], mixer.reach)
+            level = self._least_level(mixer, row[part], low[part], top, guess[part])
             best.level[part], best.backorders[part] = level, mixer.mean(_BACKORDERS, level)
             if not self._system.is_poisson and not best.relief[part].all():
-                best.relief[part] = np.maximum(
-                    best.relief[part], self._relief(mixer, row[part], level)
-                )
+                relief = self._relief(mixer, row[part], level)
+                best.relief[part] = np.maximum(best.relief[part], relief)
+            out_of_reach[part] = level == mixer.reach
+        if len(at := np.flatnonzero(out_of_reach)):
+            again = self.best(backlogs, case[at], row[at], best.level[at], high[at], exact=exact)
+            best.level[at], best.backorders[at] = again.level, again.backorders
+            best.relief[at] = again.relief
         return best
 
-    def _relief(self, mixer: "_Mixer", row: Ints, level: Ints) -> Floats:
+    def _relief(self, mixer: Mixer, row: Ints, level: Ints) -> Floats:
         """A further unit in the queue costs b if X is above the level, and saves H if below.
 
         At the level itself it counts as whatever makes the mean 0. Under ample supply X is
@@ -109,7 +125,7 @@ class Pricer:
             holding - (holding + backorder) * (above + tie * (from_level - above)), 0, holding
         )
 
-    def _least_level(self, mixer: "_Mixer", row: Ints, low: Ints, high: Ints, guess: Ints) -> Ints:
+    def _least_level(self, mixer: Mixer, row: Ints, low: Ints, high: Ints, guess: Ints) -> Ints:
         system, kind = self._system, self._kind[row]
         for figure, limit, matters in (
             (_STOCKOUT, self._stockout_limit[row], system.backorder_cost[kind] > 0),
@@ -122,17 +138,24 @@ class Pricer:
         return low
 
     def _mixers(
-        self, backlogs: Backlogs, case: Ints, row: Ints, *, exact: bool
-    ) -> Iterator[tuple[Ints, "_Mixer"]]:
+        self, backlogs: Backlogs, case: Ints, row: Ints, reach: Ints | None = None, *, exact: bool
+    ) -> Iterator[tuple[Ints, Mixer]]:
+        """Mixers for all the rows, which hold at least for the levels below each row's `reach`."""
         groups = self._group[row]
-        for group, width in enumerate(self._widths):
-            members = np.flatnonzero(groups == group)
+        for group, whole in enumerate(self._widths):
+            if not len(members := np.flatnonzero(groups == group)):
+                continue
             self._build(group, row[members])
-            windows = sliding_window_view(self._tables[group], width, axis=2)
+            cut = _NO_CUT if reach is None or not self._may_cut else int(reach[members].max())
+            is_cut = cut < min(0.75 * whole, _WIDEST_CUT)
+            width, cut = (cut, cut) if is_cut else (whole, _NO_CUT)
+            windows = sliding_window_view(self._tables[group], width + 2 * is_cut, axis=2)
             for part in (members[each] for each in chunks(len(members), width)):
-                rows = row[part]
-                pmf = backlogs.pmf(group, case[part], self._kind[rows], exact=exact)
-                yield part, _Mixer(pmf, windows, self._slot[rows], self.highest[rows])
+                rows, cases, kinds = row[part], case[part], self._kind[row[part]]
+                pmf = backlogs.pmf(group, cases, kinds, width, exact=exact)
+                if is_cut:
+                    pmf = with_tail(pmf, backlogs.means(cases, kinds, exact=exact))
+                yield part, Mixer(pmf, windows, self._slot[rows], self.highest[rows], cut)
 
     def _build(self, group: int, row: Ints) -> None:
         """Table new rows. Column i holds level `highest − i`, so that B runs forward."""
@@ -158,25 +181,3 @@ class Pricer:
             tables[_STOCKOUT, slots] = np.where(levels < 0, 1, table.stockout.take(cells))
             if self._figures > _UNFILLED:
                 tables[_UNFILLED, slots] = table.unfilled.take(cells)
-
-
-class _Mixer:
-    """Averages the tables of some rows over the law of B."""
-
-    def __init__(self, pmf: Floats, windows: Floats, slot: Ints, highest: Ints) -> None:
-        self._pmf, self._windows, self._slot, self._highest = pmf, windows, slot, highest
-
-    def mean(self, figure: int, level: Ints, rows: Ints | slice = slice(None)) -> Floats:
-        if not isinstance(rows, slice) and len(rows) == len(self._slot):
-            rows = slice(None)  # Spares a copy.
-        window = self._windows[figure][self._slot[rows], self._highest[rows] - level]
-        mean: Floats = np.vecdot(self._pmf[rows], window)
-        return mean
-
-    def ample(self, figure: int, level: Ints) -> Floats:
-        """The figure with no queue."""
-        ample: Floats = self._windows[figure][self._slot, self._highest - level, 0]
-        return ample
-
-    def test(self, figure: int, limit: Floats) -> Callable[[Ints, Ints], Bools]:
-        return lambda rows, level: self.mean(figure, level, rows) <= limit[rows]

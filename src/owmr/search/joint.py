@@ -16,7 +16,7 @@ from owmr.search.surveyor import Surveyor
 from owmr.stochastics.arrays import Bools, Ints
 
 _BAND_CELLS = 10_000_000
-_QUICK_TO_SEARCH = 1_000
+_QUICK_TO_SEARCH = 10
 
 
 def best_plan(
@@ -33,7 +33,9 @@ def best_plan(
     # Where safety stock dwarfs cycle stock, the floor is least at far too long an interval.
     all_orders = system.warehouse_order_cost + float(system.copies @ system.order_cost)
     start = min(start, 4 * economic_warehouse_interval(system, all_orders))
-    intervals = np.array(system.warehouse_calendar.between(1, start + start // 2 + 1))
+    # The floor is looser under lumpy demand, so more intervals will prove to need a search.
+    last = start + start // 2 + 1 if system.is_poisson else 5 * start // 2
+    intervals = np.array(system.warehouse_calendar.between(1, last))
     floor = floors(intervals)
     plan, bound, searched = None, math.inf, np.empty(0, dtype=np.int64)
 
@@ -55,8 +57,7 @@ def best_plan(
         if is_first:
             intervals, floor = floors.within(plan.cost)
         left = ~np.isin(intervals, searched) & (floor < plan.cost * (1 - SLACK))
-        is_worth_bounding = intervals[left].sum() * len(system.kinds) > _QUICK_TO_SEARCH
-        if is_first and may_improve and is_worth_bounding and not budget.spent:
+        if is_first and may_improve and left.sum() > _QUICK_TO_SEARCH and not budget.spent:
             left &= may_improve(intervals, plan.cost)
         intervals, floor = intervals[left], floor[left]
 

@@ -12,6 +12,7 @@ from owmr.stochastics.arrays import Bools, Floats, Ints
 from owmr.stochastics.queue import Backlogs
 
 _FEW_PRICES = 16
+_CLEARLY_BETTER = 1e-3
 
 
 class Surveyor:
@@ -90,7 +91,9 @@ class Surveyor:
             # The overshoot is costly to price, and only a point that might be the best needs it.
             rough = visit.settle(hopeful, exact=False)
             hopeful = rough < ceiling * (1 - SLACK)
-            if np.count_nonzero(hopeful) * len(self.options.copies) > _FEW_PRICES:
+            # A point that is clearly better goes first, as its price may rule out the others.
+            is_costly = np.count_nonzero(hopeful) * len(self.options.copies) > _FEW_PRICES
+            if is_costly and rough.min() < ceiling * (1 - _CLEARLY_BETTER):
                 likeliest = rough == rough.min()
                 hopeful &= ~likeliest & (rough < visit.settle(likeliest).min() * (1 - SLACK))
         if hopeful.any():
@@ -160,9 +163,7 @@ class _Visit:
         case, row = self._case.take(cells), cells % chosen.shape[1]
         low, high = self._low.take(cells), self._high.take(cells)
         best = self._surveyor.pricer.best(self._backlogs, case, row, low, high, exact=exact)
-        backlog = (self._backlogs.mean if exact else self._backlogs.rough_mean)[
-            case, options.kind[row]
-        ]
+        backlog = self._backlogs.means(case, options.kind[row], exact=exact)
         slope = holding - best.relief
         intercept = options.cost(row, best.level, best.backorders, backlog) - slope * backlog
         cost = intercept + slope * self._backlog.take(cells)

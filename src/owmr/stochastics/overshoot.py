@@ -19,32 +19,32 @@ def mean_excess(streams: Streams) -> Floats:
 
 
 def overshoot_change(
-    panel: Panel, rates: Floats, on_shelf: Floats, case: Ints, seat: Ints, room: int
+    panel: Panel, rates: Floats, on_shelf: Floats, case: Ints, seat: Ints, wanted: int, room: int
 ) -> Floats:
     """[i, b] is what the overshoot adds to P(B = panel.first + b), for case[i] and seat[i].
 
     `on_shelf[case, node, k − 1]`, times a rate of orders, is the chance that such an order
-    meets k units and leaves the node's wait. `rates[i]` are the retailer's, by order size.
+    meets k units and leaves the node's wait. `rates[seat]` are a retailer's, by order size.
+    Only `wanted` values of b are given, and none past `room` can occur.
     """
     largest = rates.shape[1]
-    on_shelf = on_shelf[..., : largest - 1]
-    width = min(panel.width + largest, room)
-    change = np.zeros((len(case), width))
-    if largest == 1:
-        return change
-
-    by_wait, by_shelf = _few_terms(on_shelf, sum_from_right(rates.max(axis=0))[1:])
-    length, shift_length = fft_length(width), fft_length(largest + on_shelf.shape[2])
+    width, sizes = min(panel.width + largest, wanted), min(largest, wanted)
+    above = sum_from_right(rates)[:, 1:]
+    by_wait, by_shelf = _few_terms(on_shelf, above.max(axis=0))
+    depth, later = by_shelf.shape[2], panel.pmf[..., :width]
+    length, shift_length = fft_length(min(later.shape[2] + sizes, room)), fft_length(depth + sizes)
     shelf_spectrum = padded_rfft(by_shelf, shift_length).conj()
-    later = panel.mixtures(by_wait, case, seat)
+    order_spectrum = padded_rfft(rates[:, : depth + sizes], shift_length)[:, None]
+
+    change = np.empty((len(case), width))
     for part in chunks(len(case), 4 * by_shelf.shape[1] * length):
+        cases, seats = case[part], seat[part]
         # left[u] = Σ_k by_shelf[k]·rates[k + u], and it leaves the mass at u = 0.
-        order_spectrum = padded_rfft(rates[part], shift_length)[:, None]
-        left = np.fft.irfft(shelf_spectrum[case[part]] * order_spectrum, shift_length)
-        left = left[..., : min(largest, width)]
-        left[..., 0] = -left[..., 1:].sum(axis=-1)
-        product = (padded_rfft(left, length) * padded_rfft(later[part], length)).sum(axis=1)
-        change[part] = np.fft.irfft(product, length)[:, :width]
+        left = np.fft.irfft(shelf_spectrum[cases] * order_spectrum[seats], shift_length)
+        left[..., 0] = -np.vecdot(by_shelf[cases], above[seats, None, :depth])
+        mixed = by_wait[cases] @ later[seats]
+        product = padded_rfft(left[..., :sizes], length) * padded_rfft(mixed, length)
+        change[part] = np.fft.irfft(product.sum(axis=1), length)[:, :width]
     return change
 
 

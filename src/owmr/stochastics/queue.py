@@ -23,6 +23,7 @@ class Group:
 
     members: Ints
     timetable: Timetable
+    rates: Floats
 
 
 class Queue:
@@ -34,8 +35,8 @@ class Queue:
         self.demand = WarehouseDemand(streams.pooled(copies), streams.customers.max(), reach)
         widths = streams.most(np.arange(len(copies)), reach)
         self.groups = [
-            Group(members, Timetable(streams, members, reach))
-            for members in similar_sizes(widths, 2_000)
+            Group(members, Timetable(streams, members, reach), streams.table(members))
+            for members in similar_sizes(widths, 10_000)
         ]
         self.group_of, self.seat_of = np.empty((2, len(copies)), dtype=np.int64)
         for index, group in enumerate(self.groups):
@@ -78,44 +79,54 @@ class Backlogs:
         for weights in self._weights:
             weights.add(np.arange(len(sure_wait)), sure_wait, sure_chance[..., None])
 
-        self.mean = self.rough_mean = offsets.average(mean_wait) * queue.streams.mean
-        """[case, retailer] is E[B]. The rough mean leaves out the overshoot."""
+        self.mean = self._rough_mean = offsets.average(mean_wait) * queue.streams.mean
+        """[case, retailer] is E[B]."""
         if lumpy:
             self.mean = self.mean + offsets.average(on_shelf) @ queue.excess[: on_shelf.shape[1]]
         self._later_demand: dict[int, Floats] = {}
 
-    def pmf(self, group: int, case: Ints, retailer: Ints, *, exact: bool = True) -> Floats:
-        """[i, k] is P(B = k) for case[i] and retailer[i], who all belong to this group.
+    def means(self, case: Ints, retailer: Ints, *, exact: bool) -> Floats:
+        """E[B] for each pair; if not `exact`, without the overshoot."""
+        return (self.mean if exact else self._rough_mean)[case, retailer]
+
+    def pmf(self, group: int, case: Ints, retailer: Ints, width: int, *, exact: bool) -> Floats:
+        """[i, k] is P(B = k) for k below the width, for case[i] and retailer[i] of this group.
 
         If not `exact`, the overshoot is left out. That is quicker, and only makes B smaller.
         """
-        if group not in self._later_demand:
-            self._later_demand[group] = self._mix(group)
+        known = self._later_demand.get(group)
+        if known is None:
+            self._later_demand[group] = self._mix(group, 0, width)
+        elif known.shape[2] < width:
+            self._later_demand[group] = np.dstack([known, self._mix(group, known.shape[2], width)])
         seat = self._queue.seat_of[retailer]
-        pmf: Floats = self._later_demand[group][case, seat]
+        pmf: Floats = self._later_demand[group][seat, case, :width]
         if exact and self._queue.demand.is_lumpy:
             size = len(self._queue.groups[group].members)
             pairs, inverse = np.unique(case * size + seat, return_inverse=True)
-            pmf += self._overshoot(self._queue.groups[group], *np.divmod(pairs, size))[inverse]
+            change = self._overshoot(self._queue.groups[group], *np.divmod(pairs, size), width)
+            pmf += change[inverse]
         return pmf
 
-    def _mix(self, index: int) -> Floats:
-        """[case, seat, k] is the pmf of the retailer's demand over the wait."""
-        group = self._queue.groups[index]
-        pmf = np.zeros((len(self.mean), len(group.members), group.timetable.width))
+    def _mix(self, index: int, begin: int, end: int) -> Floats:
+        """[seat, case, k − begin] is the pmf of the retailer's demand over the wait."""
+        pmf = np.zeros((len(self._queue.groups[index].members), len(self.mean), end - begin))
         for panel, by_offset in self._weights[index].panels.values():
             weights = self._offsets.average(by_offset[..., 0])
-            cases = np.flatnonzero(weights.any(axis=1))
-            mixed = np.tensordot(weights[cases], panel.pmf, axes=1)
-            if mixed.shape == pmf.shape and len(self._weights[index].panels) == 1:
-                return mixed
-            pmf[cases, :, panel.first : panel.first + panel.width] += mixed
+            used = np.flatnonzero(weights.any(axis=1))
+            low, high = max(begin, panel.first), min(end, panel.first + panel.width)
+            if len(used) and low < high:
+                cases = slice(used[0], used[-1] + 1)
+                at_nodes = panel.pmf[..., low - panel.first : high - panel.first]
+                mixed = pmf[:, cases, low - begin : high - begin]
+                for seats in chunks(len(pmf), mixed[0].size):
+                    mixed[seats] += weights[cases] @ at_nodes[seats]
         return pmf
 
-    def _overshoot(self, group: Group, case: Ints, seat: Ints) -> Floats:
+    def _overshoot(self, group: Group, case: Ints, seat: Ints, width: int) -> Floats:
         """What the overshoot adds to each pair's pmf. Pairs come sorted by case."""
-        change = np.zeros((len(case), group.timetable.width))
-        if (largest := self._queue.streams.largest_order[group.members].max()) == 1:
+        change = np.zeros((len(case), width))
+        if (largest := group.rates.shape[1]) == 1:
             return change
         cases, case = np.unique(case, return_inverse=True)
         stock, interval, step = (each[cases] for each in self._cases)
@@ -129,15 +140,17 @@ class Backlogs:
                 shelf.add(rows, stockouts.waits, stockouts.on_shelf(depth))
             pairs = slice(*np.searchsorted(case, [part.start, part.stop]))
             for panel, by_offset in shelf.panels.values():
-                added = overshoot_change(
-                    panel,
-                    self._queue.streams.table(group.members[seat[pairs]]),
-                    offsets.average(by_offset),
-                    case[pairs] - part.start,
-                    seat[pairs],
-                    group.timetable.width - panel.first,
-                )
-                change[pairs, panel.first : panel.first + added.shape[1]] += added
+                if panel.first < width:
+                    added = overshoot_change(
+                        panel,
+                        group.rates,
+                        offsets.average(by_offset),
+                        case[pairs] - part.start,
+                        seat[pairs],
+                        width - panel.first,
+                        group.timetable.width - panel.first,
+                    )
+                    change[pairs, panel.first : panel.first + added.shape[1]] += added
         return change
 
 

@@ -96,7 +96,7 @@ def _below(panel: Panel, stock: Ints, depth: int) -> Floats:
     columns = stock[:, None] - np.arange(1, depth + 1) - panel.first
     inside = (columns >= 0) & (columns < panel.width)
     return np.ascontiguousarray(
-        (panel.pmf[:, 0].take(columns, axis=1, mode="clip") * inside).swapaxes(0, 1)
+        (panel.pmf[0].take(columns, axis=1, mode="clip") * inside).swapaxes(0, 1)
     )
 
 

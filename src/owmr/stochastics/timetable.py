@@ -34,24 +34,16 @@ class Panel:
 
     @cached_property
     def pmf(self) -> Floats:
-        """[node, stream, k] is P(D = first + k)."""
+        """[stream, node, k] is P(D = first + k)."""
         length = fft_length(self.width)
-        pmf = np.empty((len(self.times), len(self._which), self.width))
+        pmf = np.empty((len(self._which), len(self.times), self.width))
         for part in chunks(len(self._which), len(self.times) * length):
             exponent: Complexes = self._streams.exponent(self._which[part], length)
-            folded = np.fft.irfft(spectrum(self.times[:, None, None] * exponent), length)
+            folded = np.fft.irfft(spectrum(self.times[:, None] * exponent[:, None]), length)
             # The transform folds counts modulo its length, and the window holds one of each.
-            pmf[:, part] = (np.roll(folded, -self.first, axis=-1) if self.first else folded)[
-                ..., : self.width
-            ]
+            unfolded = np.roll(folded, -self.first, axis=-1) if self.first else folded
+            pmf[part] = unfolded[..., : self.width]
         return pmf
-
-    def mixtures(self, weights: Floats, case: Ints, stream: Ints) -> Floats:
-        """[i, term, k] mixes stream[i]'s pmf over the nodes by weights[case[i], term]."""
-        if 4 * len(case) < len(weights) * len(self._which):
-            return weights[case] @ self.pmf[:, stream].swapaxes(0, 1)
-        # Where most pairs are wanted, one product for all of them beats gathering each.
-        return np.tensordot(weights, self.pmf, axes=1)[case, :, stream]
 
     def basis(self, times: Floats, inside: Bools | bool = True) -> "Basis":
         with np.errstate(divide="ignore", invalid="ignore"):
