@@ -98,10 +98,13 @@ def fit(_):
 
 def batch(_):
     _write_items(1_000)
-    one, two = (_batch("items.csv", jobs) for jobs in (1, 2))
+    memory = []
+    one, two = medians(
+        partial(_batch, "items.csv", 1), lambda: memory.append(_batch("items.csv", 2)[1])
+    )
     yield (
         "`batch`, 1,000 items",
-        f"{two[0]:.3g} s on 2 jobs, {two[1]:.0f} MB; {one[0] / two[0]:.2f} times as fast as on 1",
+        f"{two:.3g} s on 2 jobs, {max(memory):.0f} MB; {one / two:.2f} times as fast as on 1",
     )
     _write_items(10_000)
     seconds, memory = _batch("items.csv", 2)

@@ -25,7 +25,7 @@ def medians(*tasks, seconds=4):
     return [statistics.median(each) for each in times]
 
 
-def solve_times(*networks):
+def solve_times(*networks, seconds=4):
     """Median times of proved solves, the peak memory, and then a check of each by simulation."""
     results = {}
 
@@ -37,7 +37,7 @@ def solve_times(*networks):
 
         return solve
 
-    times, memory = medians(*map(solver, networks)), peak_megabytes()
+    times, memory = medians(*map(solver, networks), seconds=seconds), peak_megabytes()
     for network, result in results.items():
         periods = 200 * Run(network, result.policy).rules.memory
         low, high = owmr.simulate(network, result.policy, periods=periods).confidence_interval

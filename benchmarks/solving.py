@@ -31,7 +31,7 @@ def chain_1000(_):
 
 
 def chain_10000(_):
-    (small, large), memory = solve_times(chain(1_000), chain(10_000))
+    (small, large), memory = solve_times(chain(1_000), chain(10_000), seconds=40)
     yield (
         "chain, N = 10,000",
         f"{large:.3g} s, {memory:.0f} MB; {large / small:.1f} times N = 1,000",
@@ -61,7 +61,7 @@ def giant(_):
 def features(_):
     for stores in (100, 1_000):
         variants = chain(stores, fill_rates=True), chain(stores, variance_ratio=(1, 5))
-        (poisson, *others), _ = solve_times(chain(stores), *variants)
+        (poisson, *others), _ = solve_times(chain(stores), *variants, seconds=20)
         for label, seconds in zip(
             ("targets", "variance 1 to 5 times the mean"), others, strict=True
         ):

@@ -133,7 +133,8 @@ class Floors:
         self, kind: Ints, interval: Ints, stock: Floats, upstream: Ints, waiting_rate: Floats
     ) -> Floats:
         """[warehouse interval, row] is the term of a retailer at one interval."""
-        distinct, column = np.unique(interval, return_inverse=True)
+        distinct = np.flatnonzero(np.bincount(interval))
+        column = np.searchsorted(distinct, interval)
         waiting = waiting_rate[kind] * (distinct - np.gcd(upstream[:, None], distinct))[:, column]
         forced = self._shared[kind] * (self._line(upstream[:, None])[:, kind] - stock)
         terms: Floats = self._system.ordering(kind, interval) + stock + np.maximum(waiting, forced)

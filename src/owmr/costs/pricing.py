@@ -166,7 +166,8 @@ class Pricer:
         is_small = np.count_nonzero(members) * tables.shape[2] < _SMALL_TABLE
         new = np.flatnonzero(members) if is_small else np.unique(new)
         if used + len(new) > tables.shape[1]:
-            room = min(2 * (used + len(new)), int(members.sum()))
+            # Room that is never written takes no memory, and growing it means a copy.
+            room = min(4 * (used + len(new)), int(members.sum()))
             self._tables[group] = np.empty((self._figures, room, tables.shape[2]))
             self._tables[group][:, :used] = tables[:, :used]
             tables = self._tables[group]

@@ -33,7 +33,7 @@ def bisect_stock(
     open_gaps = list(zip(floors.tolist(), order, surveyor.whole_range(intervals), strict=False))
     heapq.heapify(open_gaps)
     # Each round reads the queue's tables once, so even a huge network takes a few points in one.
-    batch_size = max(_BATCH_CELLS // surveyor.cells, min(5, 4 * _BATCH_CELLS // surveyor.cells), 1)
+    batch_size = max(_BATCH_CELLS // surveyor.cells, min(8, 8 * _BATCH_CELLS // surveyor.cells), 1)
 
     while best is None or (open_gaps and not budget.spent):
         ceiling = best.cost if best else math.inf

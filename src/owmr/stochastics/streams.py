@@ -13,6 +13,7 @@ from owmr.stochastics.arrays import (
     Complexes,
     Floats,
     Ints,
+    chunks,
     padded_rfft,
     similar_sizes,
     sum_from_right,
@@ -73,8 +74,10 @@ class Streams:
 
     def most(self, which: Ints, time: Floats | Ints | float) -> Ints:
         """A demand over the time that is exceeded with a chance below TAIL (Chernoff)."""
-        bounds = (np.asarray(time)[..., None] * self._upward[which] + _LOG_ODDS) / _TILTS
-        most: Ints = bounds.min(axis=-1).astype(np.int64)
+        most, times = np.empty_like(which), np.broadcast_to(time, which.shape)
+        for part in chunks(len(which), len(_TILTS)):
+            bounds = (times[part, None] * self._upward[which[part]] + _LOG_ODDS) / _TILTS
+            most[part] = bounds.min(axis=1)
         return most
 
     def least(self, which: Ints, time: float) -> Ints:
