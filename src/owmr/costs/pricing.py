@@ -14,7 +14,7 @@ from owmr.stochastics.cycles import cycles
 from owmr.stochastics.queue import Backlogs, Queue
 
 _BACKORDERS, _STOCKOUT, _UNFILLED = range(3)
-_SMALL_TABLE = 40_000
+_SMALL_TABLE, _MANY_ROWS = 40_000, 30_000
 # A tail found by subtraction has a rounding error, which grows with its start and with b/H.
 _WIDEST_CUT, _HIGHEST_CUT_RATIO = 2_000, 1e3
 _NO_CUT = 2**62
@@ -34,7 +34,7 @@ class Pricer:
 
     A queue of B units makes level S act as level S − B does under ample supply. So each figure
     is an ample-supply table, averaged over B. A row's tables are built when it is first priced.
-    Lumpy demand gives B a long tail, so a search cuts it off just past the levels that it tries.
+    Where B's tail is long or the rows are many, a search cuts it off just past the levels it tries.
     """
 
     def __init__(
@@ -58,7 +58,9 @@ class Pricer:
         self._stockout_limit = stockout_limit(system.holding, system.backorder_cost)[kind]
         self._unfilled_limit = unfilled_limit(system.target)[kind]
         is_moderate = system.backorder_cost <= _HIGHEST_CUT_RATIO * system.holding
-        self._may_cut = not system.is_poisson and bool(is_moderate.all())
+        self._may_cut = bool(is_moderate.all()) and (
+            not system.is_poisson or len(kind) > _MANY_ROWS
+        )
         self.ample_relief: Floats = np.where(system.target > 0, system.holding, 0)[kind]
 
     def figures(

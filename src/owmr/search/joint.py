@@ -42,7 +42,7 @@ def best_plan(
     while len(intervals) and not (plan and budget.spent):
         centre = intervals[floor.argmin()]
         rows = int(np.maximum(floors.economic, centre).sum()) * 4
-        nearby = np.flatnonzero(intervals <= 2 * centre + 1)
+        nearby = np.flatnonzero(intervals <= 5 * centre // 2 + 1)
         band = nearby[floor[nearby].argsort(kind="stable")[: 1 + _BAND_CELLS // rows]]
         elsewhere = np.delete(floor, band).min(initial=math.inf) if plan else lowest
         options = free_options(system, intervals[band], floors.economic)

@@ -36,16 +36,25 @@ def overshoot_change(
     shelf_spectrum = padded_rfft(by_shelf, shift_length).conj()
     order_spectrum = padded_rfft(rates[:, : depth + sizes], shift_length)[:, None]
 
+    mixed = _mixtures(by_wait, later, case, seat)
     change = np.empty((len(case), width))
     for part in chunks(len(case), 4 * by_shelf.shape[1] * length):
         cases, seats = case[part], seat[part]
         # left[u] = Σ_k by_shelf[k]·rates[k + u], and it leaves the mass at u = 0.
         left = np.fft.irfft(shelf_spectrum[cases] * order_spectrum[seats], shift_length)
         left[..., 0] = -np.vecdot(by_shelf[cases], above[seats, None, :depth])
-        mixed = by_wait[cases] @ later[seats]
-        product = padded_rfft(left[..., :sizes], length) * padded_rfft(mixed, length)
+        product = padded_rfft(left[..., :sizes], length) * padded_rfft(mixed[part], length)
         change[part] = np.fft.irfft(product.sum(axis=1), length)[:, :width]
     return change
+
+
+def _mixtures(weights: Floats, pmf: Floats, case: Ints, seat: Ints) -> Floats:
+    """[i, term, k] mixes pmf[seat[i]] over the nodes by weights[case[i], term]."""
+    cases, terms, nodes = weights.shape
+    if 4 * len(case) < cases * len(pmf):
+        return weights[case] @ pmf[seat]
+    # Where most pairs are wanted, one product for all of them beats gathering each.
+    return (weights.reshape(-1, nodes) @ pmf).reshape(len(pmf), cases, terms, -1)[seat, case]
 
 
 def _few_terms(on_shelf: Floats, scale: Floats) -> tuple[Floats, Floats]:

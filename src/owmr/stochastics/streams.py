@@ -25,7 +25,8 @@ TAIL = 1e-16
 _LOG_ODDS = -math.log(TAIL)
 # Nothing this small matters, and still smaller numbers would be slow to work with.
 _FAINT = 100.0
-_TILTS = np.geomspace(2e-5, 40, 72)
+# Lumpy demand's best tilt lies just short of a pole, so the grid is finer where those fall.
+_TILTS = np.append(np.geomspace(2e-5, 40, 48), np.geomspace(0.02, 1, 64))
 
 
 class Streams:
