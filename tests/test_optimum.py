@@ -17,6 +17,8 @@ from owmr.costs import pricing
 from owmr.costs.floors import Floors
 from owmr.costs.system import system_of
 from owmr.model import limits
+from owmr.search.budget import Budget
+from owmr.search.joint import best_plan
 from owmr.search.options import fixed_options, free_options
 from owmr.search.surveyor import Surveyor
 from owmr.strategies import CostSplit
@@ -259,6 +261,13 @@ def test_the_cost_keeps_its_precision_at_the_highest_backorder_cost(mean):
     short = special.pdtrc(np.arange(level, 2 * level + 99), 4 * mean).sum()
     assert result.status == "optimal"
     assert result.cost.total == pytest.approx(level - 4 * mean + (1 + backorder) * short, rel=1e-9)
+
+
+def test_a_wide_table_does_not_blur_a_small_store_with_a_high_backorder_cost():
+    lumpy, dear = (2, 0, 0, 1, Demand(0.07, variance=6.5)), (4, 13, 0, 260_000, 0.004)
+    network = build((1, 0, 1, {"allowed_intervals": [1, 2]}), lumpy, dear)
+    searched, _ = best_plan(system_of(network), Budget())
+    assert owmr.solve(network).cost.total == pytest.approx(searched.cost, rel=1e-10)
 
 
 def test_specs_are_frozen():

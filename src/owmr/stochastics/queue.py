@@ -19,11 +19,12 @@ from owmr.stochastics.timetable import Panel, Timetable
 
 @frozen(eq=False)
 class Group:
-    """Retailers of similar size, whose laws share one table."""
+    """Retailers of similar size, whose laws share one table. No member's B is above its `most`."""
 
     members: Ints
     timetable: Timetable
     rates: Floats
+    most: Ints
 
 
 class Queue:
@@ -35,7 +36,9 @@ class Queue:
         self.demand = WarehouseDemand(streams.pooled(copies), streams.customers.max(), reach)
         widths = streams.most(np.arange(len(copies)), reach)
         self.groups = [
-            Group(members, Timetable(streams, members, reach), streams.table(members))
+            Group(
+                members, Timetable(streams, members, reach), streams.table(members), widths[members]
+            )
             for members in similar_sizes(widths, 10_000)
         ]
         self.group_of, self.seat_of = np.empty((2, len(copies)), dtype=np.int64)
@@ -151,7 +154,7 @@ class Backlogs:
                         group.timetable.width - panel.first,
                     )
                     change[pairs, panel.first : panel.first + added.shape[1]] += added
-        return change
+        return np.where(np.arange(width) <= group.most[seat, None], change, 0)
 
 
 class _Offsets:

@@ -28,7 +28,8 @@ class Panel:
         angles = np.pi * (np.arange(nodes) + 0.5) / nodes
         self.times = begin + (end - begin) * (1 - np.cos(angles)) / 2
         self.first = int(streams.least(which, begin).min())
-        self.width = int(streams.most(which, end).max()) + 1 - self.first
+        self._last = streams.most(which, end) - self.first
+        self.width = int(self._last.max()) + 1
         self._barycentric = np.sin(angles) * (-1.0) ** np.arange(nodes)
         self._streams, self._which = streams, which
 
@@ -42,7 +43,9 @@ class Panel:
             folded = np.fft.irfft(spectrum(self.times[:, None] * exponent[:, None]), length)
             # The transform folds counts modulo its length, and the window holds one of each.
             unfolded = np.roll(folded, -self.first, axis=-1) if self.first else folded
-            pmf[part] = unfolded[..., : self.width]
+            # A small stream in a wide table has only noise in the rest of it.
+            can_occur = np.arange(self.width) <= self._last[part, None, None]
+            np.multiply(unfolded[..., : self.width], can_occur, out=pmf[part])
         return pmf
 
     def basis(self, times: Floats, inside: Bools | bool = True) -> "Basis":
