@@ -196,6 +196,13 @@ def test_a_time_limit_gives_a_policy_and_a_true_bound():
     assert stopped.gap == pytest.approx(stopped.cost.total / stopped.lower_bound - 1)
 
 
+def test_an_early_stop_gives_a_policy_even_with_too_many_intervals_open():
+    network = build((1, 0, 1e-7), (1, 5, 1, None, 3, {"fill_rate": 0.9}))
+    with pytest.raises(SpecError, match="changes so little"):
+        owmr.solve(network)
+    assert owmr.solve(network, time_limit=0).status == "feasible"
+
+
 @pytest.mark.parametrize("rounds", [1, 2, 3])
 def test_ctrl_c_keeps_the_best_policy(rounds):
     network, reports = random_network(2, ("targets",), retailers=12), []

@@ -8,6 +8,7 @@ import numpy as np
 from owmr.costs.deterministic import economic_warehouse_interval
 from owmr.costs.floors import Floors
 from owmr.costs.system import System
+from owmr.model.errors import SpecError
 from owmr.search.bisection import bisect_stock, least_sufficient_stock
 from owmr.search.budget import Budget
 from owmr.search.options import fixed_options, free_options
@@ -55,7 +56,13 @@ def best_plan(
 
         bound, searched = min(bound, unexplored), np.append(searched, intervals[band])
         if is_first:
-            intervals, floor = floors.within(plan.cost)
+            try:
+                intervals, floor = floors.within(plan.cost)
+            except SpecError:
+                # Too many intervals are open. After an early stop that is no fault of the spec.
+                if budget.spent:
+                    return plan, lowest
+                raise
         left = ~np.isin(intervals, searched) & (floor < plan.cost * (1 - SLACK))
         if is_first and may_improve and left.sum() > _QUICK_TO_SEARCH and not budget.spent:
             left &= may_improve(intervals, plan.cost)
