@@ -5,6 +5,7 @@ import csv
 import datetime
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -97,14 +98,24 @@ def fit(_):
 
 
 def batch(_):
+    """Two separate runs side by side show how much a second core can give on this machine."""
+
+    def side_by_side():
+        with ThreadPoolExecutor(2) as threads:
+            list(threads.map(partial(_batch, "items.csv", 1), ["left.csv", "right.csv"]))
+
     _write_items(1_000)
     memory = []
-    one, two = medians(
-        partial(_batch, "items.csv", 1), lambda: memory.append(_batch("items.csv", 2)[1])
+    one, two, both = medians(
+        partial(_batch, "items.csv", 1),
+        lambda: memory.append(_batch("items.csv", 2)[1]),
+        side_by_side,
+        seconds=240,
     )
     yield (
         "`batch`, 1,000 items",
-        f"{two:.3g} s on 2 jobs, {max(memory):.0f} MB; {one / two:.2f} times as fast as on 1",
+        f"{two:.3g} s on 2 jobs, {max(memory):.0f} MB; {one / two:.2f} times as fast as on 1, "
+        f"where separate runs gain {2 * one / both:.2f}",
     )
     _write_items(10_000)
     seconds, memory = _batch("items.csv", 2)
@@ -135,9 +146,9 @@ def _write_items(count):
             )
 
 
-def _batch(table, jobs):
-    measured = command(*OWMR, "batch", table, "--jobs", str(jobs), "--output", "plans.csv")
-    assert {row["status"] for row in _rows("plans.csv")} == {"optimal"}
+def _batch(table, jobs, output="plans.csv"):
+    measured = command(*OWMR, "batch", table, "--jobs", str(jobs), "--output", output)
+    assert {row["status"] for row in _rows(output)} == {"optimal"}
     return measured
 
 
