@@ -52,7 +52,7 @@ class Inputs:
 
     def policy(self, path: Path) -> Policy:
         network, policies = self.network, read_policies(path, self._decimal)
-        return build_policy(*pick(policies, self.item, path), network).matched_to(network)
+        return build_policy(*pick(policies, self.item, path), network)
 
 
 def chosen(**flags: str | None) -> dict[str, Choice | str]:

@@ -60,7 +60,8 @@ def simulate(
     if trace:
         check_writable(trace, [spec, policy, history, output], endings=(".csv", ""))
     inputs = Inputs(spec, item, changes, decimal, policy)
-    network, plan = inputs.network, inputs.policy(policy)
+    network = inputs.network
+    plan = inputs.policy(policy).matched_to(network)
 
     with replacing_text(trace) if trace else nullcontext() as file:
         observe = Trace(file) if file else None

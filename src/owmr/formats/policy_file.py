@@ -28,5 +28,7 @@ def build_policy(
             entries.append(FacilityPolicy(values["name"], base_stock=0, origin=record.origin))
             problems += failure.problems
     policy = Policy(entries, origin=document.origin)
-    refuse([*problems, *(policy.name_problems(network) if network else ())])
+    if problems and network:
+        problems += policy.name_problems(network)
+    refuse(problems)
     return policy

@@ -8,7 +8,7 @@ from owmr.formats.overrides import Override, overridden
 from owmr.formats.spec import build_network
 from owmr.formats.tables.documents import Document
 from owmr.formats.views.text import printable
-from owmr.model.errors import Problem, attempt_all
+from owmr.model.errors import Problem, attempt_all, counted
 from owmr.model.parsing import Record
 from owmr.model.result import FORMAT_VERSION
 from owmr.solver import check
@@ -22,9 +22,7 @@ def validate(name: str, documents: Iterable[Document], overrides: Sequence[Overr
 
     sizes = attempt_all(partial(retailers_in, *document) for document in documents)
     counts = {"networks": len(sizes), "retailers": sum(sizes)}
-    summary = ", ".join(
-        f"{count:,} {key[:-1] if count == 1 else key}" for key, count in counts.items()
-    )
+    summary = f"{counted(len(sizes), 'network')}, {counted(sum(sizes), 'retailer')}"
     row = {"valid": True, **counts}
     return View(
         lambda: {"version": FORMAT_VERSION, **row},

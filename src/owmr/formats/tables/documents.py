@@ -46,7 +46,7 @@ class TableDocuments(Mapping[str | None, Document]):
             matches = len(known.intersection(map(heading, cells)))
             return matches if matches > 1 else 0
 
-        self._layout = layout
+        self._layout, self._unread = layout, {"item", *_NOTES, *layout.unread}
         self._grid = grid = read_grid(
             source, score, f"it needs columns such as {', '.join(layout.facility[:4])}"
         )
@@ -105,7 +105,7 @@ class TableDocuments(Mapping[str | None, Document]):
         number, cells = row
         record, faults = Record(self._grid.place(number)), []
         for column, (key, cell) in enumerate(zip(self._keys, cells, strict=True)):
-            if cell.strip() and key not in ("item", *_NOTES, *self._layout.unread):
+            if cell.strip() and key not in self._unread:
                 place = self._grid.place(number, column)
                 try:
                     record.put(key, self._value(key, cell, place), place)

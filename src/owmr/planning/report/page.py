@@ -5,6 +5,7 @@ from importlib.resources import files
 
 from owmr.formats.views.result import quality
 from owmr.formats.views.text import amount, percent
+from owmr.model.errors import counted
 from owmr.planning.report import figures, tables
 from owmr.planning.report.findings import Findings
 from owmr.planning.report.markup import Markup, section, tag
@@ -37,7 +38,7 @@ def _sections(findings: Findings) -> Iterator[str]:
     unit, stores = network.period or "period", len(network.retailers)
     yield tag(
         "p",
-        f"One warehouse and {stores:,} store{'s' * (stores != 1)}. {quality(plan)}",
+        f"One warehouse and {counted(stores, 'store')}. {quality(plan)}",
         kind="note",
     )
     yield tag("div", *_cards(findings), kind="cards")
