@@ -111,6 +111,10 @@ def test_resume_redoes_only_what_changed(cli, write, solved):
     assert solved == [0, 1, 2, 3]
 
 
+def test_standard_output_cannot_be_resumed(cli, write):
+    assert "--resume needs" in cli.error(f"batch {write('items.csv', items([3]))} -o - --resume")
+
+
 def test_a_mistyped_flag_loses_neither_the_output_nor_finished_items(cli, write, solved):
     command = f"batch {write('items.csv', items([3, 4]))} --jobs 1 --output plans.csv --resume"
     cli(command)

@@ -129,8 +129,9 @@ def test_an_ambiguous_number_names_its_cell_and_the_flag(cli, write):
             delimited().encode().replace(b"007", b"\xe9"),
             "table.csv:3: has a byte that is not UTF-8",
         ),
+        (delimited(**{"[2, 4]": "1,500"}), "could be one interval or two; write 1500 or [1, 500]"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_bad_table_is_named_with_its_place(write, content, message):
     with pytest.raises(SpecError) as caught:

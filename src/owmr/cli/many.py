@@ -91,6 +91,7 @@ def batch(
     from owmr.planning.workers import ClusterLostError, Workers
 
     destination = Destination(output, format, [table])
+    output = destination.path
     if resume and not output:
         raise SpecError("--resume needs the --output of the run to resume")
     settings = job_settings(
@@ -104,7 +105,7 @@ def batch(
     documents = read_specs(table, decimal.value if decimal else None)
     items = list(documents)
     workers = Workers(jobs, scheduler)
-    with closing(Journal(journal_path(destination.path))) as journal:
+    with closing(Journal(journal_path(output))) as journal:
         try:
             with counting("Solving items", len(items)) as advance:
                 tally = solve_items(

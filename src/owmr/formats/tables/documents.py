@@ -123,6 +123,9 @@ class TableDocuments(Mapping[str | None, Document]):
         if not key:
             raise SpecError("is under no heading; name its column, or clear it")
         if key == "allowed_intervals" and _BARE_LIST.fullmatch(text):
+            if re.fullmatch(r"\d{1,3},\d{3}", text):
+                one, two = text.replace(",", ""), text.replace(",", ", ")
+                raise SpecError(f"{text!r} could be one interval or two; write {one} or [{two}]")
             return re.findall(r"\d+", text)
         return parse_value(text, place) if text[0] in "[{" else self._numbers.plain(cell).strip()
 
