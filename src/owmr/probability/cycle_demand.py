@@ -6,14 +6,21 @@ from typing import Protocol
 
 import numpy as np
 
-from owmr.arrays import Floats, Ints, chunks, fft_length, similar_sizes, spans, sum_from_right
+from owmr.arrays import (
+    CHUNK_CELLS,
+    Floats,
+    Ints,
+    chunks,
+    fft_length,
+    similar_sizes,
+    spans,
+    sum_from_right,
+)
 from owmr.budget import checkpoint
-from owmr.probability.negative_binomial import MOST_CUSTOMERS
+from owmr.probability.period_losses import PeriodLosses, has_period_losses, small_period_losses
 from owmr.probability.streams import Streams, growth, spectrum
 
 _PADDING_CELLS, _FEW_ROWS = 8_000, 8
-# A tail that is found by subtraction is precise enough only within these.
-_FEWEST_CUSTOMERS, _LEAST_TAIL = 1e-3, 1e-13
 
 
 class CycleDemand(Protocol):
@@ -57,8 +64,13 @@ def cycle_demands(
     `highest[row]` is the highest level of interest; by default all are. Neighbours of one stream
     and lead share some work.
     """
-    most = streams.most(which, lead + interval)
-    left = np.arange(len(which))
+    left, exposure = np.arange(len(which)), lead + interval
+    levels = CHUNK_CELLS if highest is None else int(highest.max(initial=0)) + 1
+    is_small = 0 < len(which) * levels < CHUNK_CELLS
+    if is_small and (losses := small_period_losses(streams, int(exposure.max()) + 1, levels)):
+        yield left, _FromLosses(losses, which, lead, interval, levels)
+        return
+    most = streams.most(which, exposure)
     if highest is None:
         highest = 2 * most + 8
     elif len(which) > _FEW_ROWS:
@@ -78,49 +90,49 @@ def _by_recurrence(
 ) -> Generator[tuple[Ints, CycleDemand], None, Ints]:
     """The batches for which a recurrence is precise and quicker. It returns the other rows."""
     source, first = _sources(which, lead)
-    law, stream = streams.negative_binomial, which[first]
     longest, width = (np.maximum.reduceat(each, first) for each in (interval, highest + 1))
-    customers = law.customers[stream]
-    is_chosen = (
-        ~np.isnan(law.ratio[stream])
-        & (customers * (lead[first] + longest) < MOST_CUSTOMERS)
-        & (customers > _FEWEST_CUSTOMERS)
-        & (streams.tail >= _LEAST_TAIL)
-        & (longest * width < 4 * np.add.reduceat(most, first))
-    )
+    is_chosen = has_period_losses(streams, which[first], lead[first] + longest)
+    is_chosen &= longest * width < 4 * np.add.reduceat(most, first)
     chosen, counts = np.flatnonzero(is_chosen), np.diff(first, append=len(which))
     for group in similar_sizes(width[chosen], 2 * _PADDING_CELLS, longest[chosen] + 1):
         sources = chosen[group]
         for part in chunks(len(group), int(width[sources].max() * (longest[sources].max() + 1))):
             checkpoint()
-            run, place = spans(counts[sources[part]])
-            rows = first[sources[part]][run] + place
-            arguments = which[rows], lead[rows], interval[rows]
-            yield rows, _ByRecurrence(streams, *arguments, int(highest[rows].max()))
+            some = sources[part]
+            (run, place), begin, levels = spans(counts[some]), first[some], int(width[some].max())
+            losses = PeriodLosses(
+                streams, which[begin], lead[begin], longest[some].max() + 1, levels
+            )
+            rows = begin[run] + place
+            yield rows, _FromLosses(losses, run, 0 * run, interval[rows], levels)
     return np.flatnonzero(~is_chosen[source])
 
 
-class _ByRecurrence:
-    """Tails as what the start of the pmf leaves over, at each period of the longest cycle."""
+class _FromLosses:
+    """Each row's cycle follows the time `opening` of one of the losses' streams."""
 
     def __init__(
-        self, streams: Streams, which: Ints, lead: Ints, interval: Ints, highest: int
+        self, losses: PeriodLosses, stream: Ints, opening: Ints, interval: Ints, levels: int
     ) -> None:
-        self.mean = streams.mean[which] * (lead + (interval + 1) / 2)
-        self._units = (streams.mean[which] * interval)[:, None]
-        source, first = _sources(which, lead)
-        times = (lead[first, None] + np.arange(interval.max() + 1)).astype(float)
-        by_period = streams.negative_binomial.pmf(which[first], times, highest + 1)
-        self._change = by_period[source, interval] - by_period[source, 0]
-        self.pmf = by_period[:, 1:].cumsum(axis=1)[source, interval - 1] / interval[:, None]
-        self.stockout = 1 - self.pmf.cumsum(axis=1)
-        self.backorders = self.mean[:, None] + self.stockout - self.stockout.cumsum(axis=1)
+        self._loss, summed = losses.loss[..., :levels], losses.summed[..., : levels + 1]
+        self._ends = opened, closed = (stream, opening), (stream, opening + interval)
+        self._backorders = summed[closed] - summed[opened]
+        self._backorders /= interval[:, None]
+        self.mean, self.backorders = self._backorders[:, 0], self._backorders[:, :-1]
+
+    @property
+    def pmf(self) -> Floats:
+        return -np.diff(self.stockout, prepend=1)
+
+    @property
+    def stockout(self) -> Floats:
+        return self.backorders - self._backorders[:, 1:]
 
     @cached_property
     def unfilled(self) -> Floats:
-        below = self._change.cumsum(axis=1)
-        unfilled: Floats = 1 + (below.cumsum(axis=1) - below) / self._units
-        return unfilled
+        opened, closed = self._ends
+        added: Floats = self._loss[closed] - self._loss[opened]
+        return added / added[:, :1]
 
 
 class _ByTransform:

@@ -44,7 +44,9 @@ def priced_levels(system: System, kind: Ints, table: CycleDemand) -> tuple[Ints,
     """Each row's best level, its cost, and [row, y], the cost at y with any target priced in."""
     kind = kind[:, None]
     costs = stock_costs(table, system.holding[kind], system.backorder_cost[kind])
-    enough = table.stockout <= system.stockout_limit[kind]
+    enough = np.ones(costs.shape, dtype=bool)
+    if system.has_backorder_costs:
+        enough &= table.stockout <= system.stockout_limit[kind]
     if system.has_targets:
         enough &= table.unfilled <= system.unfilled_limit[kind]
     best = enough.argmax(axis=1)
