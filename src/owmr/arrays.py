@@ -20,17 +20,17 @@ _FAST_LENGTHS = sorted(odd << n for odd in (1, 3, 5, 9, 15, 25, 27) for n in ran
 
 def spans(counts: Ints) -> tuple[Ints, Ints]:
     """For runs of these lengths laid end to end: each element's run, and its place in it."""
-    run = np.repeat(np.arange(len(counts)), counts)
+    run = np.arange(len(counts)).repeat(counts)
     return run, np.arange(len(run)) - starts_of(counts)[run]
 
 
 def starts_of(counts: Ints) -> Ints:
-    return np.cumsum(counts) - counts
+    return counts.cumsum() - counts
 
 
 def runs(values: Ints) -> Iterator[tuple[int, slice]]:
     """Each run of equal values: the value, and where it lies."""
-    starts = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
+    starts = [0, *((values[1:] != values[:-1]).nonzero()[0] + 1).tolist(), len(values)]
     return ((int(values[start]), slice(start, end)) for start, end in pairwise(starts) if end)
 
 
@@ -54,7 +54,7 @@ def chunks(count: int, width: int) -> Iterator[slice]:
 
 def sum_from_right(values: Floats) -> Floats:
     """Element k of the last axis becomes the sum of elements k and above."""
-    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+    return values[..., ::-1].cumsum(axis=-1)[..., ::-1]
 
 
 def fft_length(least: int) -> int:
@@ -87,12 +87,12 @@ def similar_sizes(sizes: Ints, slack: int, heights: Ints | None = None) -> Itera
     if len(sizes) and len(sizes) * sizes.max() * heights.max() <= slack:
         yield np.arange(len(sizes))
         return
-    order = np.argsort(-sizes * heights, kind="stable")
+    order = (-sizes * heights).argsort(kind="stable")
     while len(order):
         size, height = sizes[order], heights[order]
         shape = np.maximum.accumulate(size) * np.maximum.accumulate(height)
-        waste = shape * np.arange(1, len(order) + 1) - 1.2 * np.cumsum(size * height)
-        end = np.flatnonzero(waste <= slack)[-1] + 1
+        waste = shape * np.arange(1, len(order) + 1) - 1.2 * (size * height).cumsum()
+        end = (waste <= slack).nonzero()[0][-1] + 1
         yield np.sort(order[:end])
         order = order[end:]
 
@@ -103,7 +103,7 @@ def first_true(holds: Callable[[Ints, Ints], Bools], low: Ints, high: Ints) -> I
     `holds(rows, values)` tests some rows at a value each. It is taken to hold at `high`.
     """
     low, high = low.copy(), high.copy()
-    while len(rows := np.flatnonzero(low < high)):
+    while len(rows := (low < high).nonzero()[0]):
         trial = (low[rows] + high[rows] - 1) // 2
         passed = holds(rows, trial)
         high[rows[passed]] = trial[passed]

@@ -38,7 +38,7 @@ class Backlogs(ABC):
     def __init__(self, queue: Queue, stock: Ints, interval: Ints, step: Ints) -> None:
         self._queue, self._stock = queue, stock
         case, position = spans(counts := interval // step)
-        offset = np.searchsorted(queue.offsets, position * step[case])
+        offset = queue.offsets.searchsorted(position * step[case])
         self._offsets = offset[counts.cumsum() - 1] + 1
         # [case, offset] is the share of orders that fall at the offset.
         self._shares = np.zeros((len(stock), self._offsets.max()))
@@ -204,11 +204,11 @@ class _Shared(Backlogs):
     ) -> tuple[Floats, int]:
         parts = []
         for known, basis, coefficients in self._joint:
-            some = slice(*np.searchsorted(cases, [known[0], known[-1] + 1]))
+            some = slice(*cases.searchsorted([known[0], known[-1] + 1]))
             if some.start < some.stop:
                 vectors, support = basis.pmf(group, width)
                 vectors = vectors if len(members) == len(vectors) else vectors[members]
-                own = np.searchsorted(known, cases[some])
+                own = known.searchsorted(cases[some])
                 if coefficients is None:
                     parts.append((some, vectors[:, own], support))
                 else:

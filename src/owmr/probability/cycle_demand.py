@@ -93,7 +93,7 @@ def _by_recurrence(
     longest, width = (np.maximum.reduceat(each, first) for each in (interval, highest + 1))
     is_chosen = has_period_losses(streams, which[first], lead[first] + longest)
     is_chosen &= longest * width < 4 * np.add.reduceat(most, first)
-    chosen, counts = np.flatnonzero(is_chosen), np.diff(first, append=len(which))
+    chosen, counts = is_chosen.nonzero()[0], np.diff(first, append=len(which))
     for group in similar_sizes(width[chosen], 2 * _PADDING_CELLS, longest[chosen] + 1):
         sources = chosen[group]
         for part in chunks(len(group), int(width[sources].max() * (longest[sources].max() + 1))):
@@ -105,7 +105,7 @@ def _by_recurrence(
             )
             rows = begin[run] + place
             yield rows, _FromLosses(losses, run, 0 * run, interval[rows], levels)
-    return np.flatnonzero(~is_chosen[source])
+    return (~is_chosen[source]).nonzero()[0]
 
 
 class _FromLosses:

@@ -96,7 +96,7 @@ class DemandOverTime:
         """
         starts = [held.start for _, held, _ in self._transfers]
         matters = np.add.reduceat(np.abs(chances), starts, axis=1) > self._streams.tail
-        touched = np.flatnonzero(matters.any(axis=0)).tolist()
+        touched = matters.any(axis=0).nonzero()[0].tolist()
         panels = [self._panel(self._transfers[at][0]) for at in touched]
         support = panels[-1].support if panels else 1
         mixed = np.zeros((len(members), len(chances), min(width, support)))

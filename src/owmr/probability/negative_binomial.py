@@ -33,7 +33,7 @@ class NegativeBinomial:
         if ratio.any():
             steps += ratio[..., None]
         steps[..., 0] = np.exp(-self.customers[which, None] * times)
-        np.cumprod(steps, axis=-1, out=steps)
+        steps.cumprod(axis=-1, out=steps)
         # Numbers near underflow are slow to work with.
         return np.maximum(steps, 1e-100, out=steps)
 

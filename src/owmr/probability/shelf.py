@@ -89,7 +89,7 @@ class ShelfBasis:
         """[stream, i, u] is Σ_k by_size[stream, k − 1 + u] per unit of coordinate i."""
         count = by_size.shape[1]
         shifted = windows(padded(by_size, count + self._own + width), width)
-        within = int(np.searchsorted(self._sampled, count))
+        within = int(self._sampled.searchsorted(count))
         own = shifted[:, : self._own] / self._scale[:, None]
         return np.hstack([own, self._samplers[:, :within] @ shifted[:, self._sampled[:within]]])
 
@@ -216,7 +216,7 @@ class _Transformed:
         weights = np.empty((len(stocks), self._spectra.shape[1]), dtype=np.complex128)
         weights[:] = np.exp(2j * np.pi * ((stocks[:, None] - 1) % self._length / self._length))
         weights[:, 0] = 2 / self._length
-        np.cumprod(weights, axis=1, out=weights)
+        weights.cumprod(axis=1, out=weights)
         weights[:, 0] /= 2
         return weights
 

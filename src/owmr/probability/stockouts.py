@@ -89,7 +89,7 @@ class Stockouts:
 
     def _reached(self, stocks: Ints, count: int) -> Iterator[tuple["_Panel", slice]]:
         """Each panel of time, with the stocks that can run out in it."""
-        starts, ends = np.searchsorted(stocks, [self.least + 1, self.most + 2])
+        starts, ends = stocks.searchsorted([self.least + 1, self.most + 2])
         is_reached = (starts < ends) & (self.times.edges[:-1] < self.windows[count - 1])
         for index in is_reached.nonzero()[0].tolist():
             checkpoint()
@@ -109,7 +109,7 @@ class _Panel:
 
     def __init__(self, whole: Stockouts, index: int) -> None:
         grid, (begin, end) = whole.times, whole.times.edges[index : index + 2]
-        self.first_window = int(np.searchsorted(whole.windows, begin, "right"))
+        self.first_window = int(whole.windows.searchsorted(begin, "right"))
         windows = whole.windows[self.first_window :]
         _, self.part_of = distinct(np.minimum(windows, math.ceil(end)))
         self.step = (end - begin) / grid.nodes
@@ -140,7 +140,7 @@ class _Panel:
         self, grid: TimeGrid, waits: Floats, steps: Floats
     ) -> Iterator[tuple[slice, slice, Floats]]:
         """For each panel of waits: its windows, its nodes, and [time node, (window, wait node)]."""
-        home = np.searchsorted(grid.edges[1:-1], waits)
+        home = grid.edges[1:-1].searchsorted(waits)
         for index in range(home.min(), home.max() + 1):
             checkpoint()
             if len(touched := (home == index).any(axis=1).nonzero()[0]):

@@ -103,7 +103,7 @@ class Streams:
         """[i, time, frequency] is exp(time·Λ), up to the last frequency at which any matters."""
         exponent = self.exponent(which, length)
         matters = (times.min() * exponent.real > -self.log_odds - 4).any(axis=0)
-        return spectrum(times[:, None] * exponent[:, None, : np.flatnonzero(matters)[-1] + 1])
+        return spectrum(times[:, None] * exponent[:, None, : matters.nonzero()[0][-1] + 1])
 
     def most(self, which: Ints, time: Floats | Ints | float) -> Ints:
         """A demand over the time that is exceeded with a negligible chance.

@@ -80,7 +80,7 @@ class TimeGrid:
 
     def split(self, times: Floats) -> Iterator[tuple[int, slice]]:
         """Each panel that holds some of these ascending times, and which it holds."""
-        return runs(np.searchsorted(self.edges[1:-1], times))
+        return runs(self.edges[1:-1].searchsorted(times))
 
     def columns(self, panel: int) -> slice:
         """Where a panel's nodes lie among those of all panels."""

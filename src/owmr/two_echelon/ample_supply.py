@@ -67,21 +67,21 @@ class AmpleSupplies:
 
     def __call__(self, kind: Ints, interval: Ints) -> AmpleSupply:
         keys = kind * limits.BASE_STOCK + interval - 1
-        is_new = np.append(self._keys, -1)[np.searchsorted(self._keys, keys)] != keys
+        is_new = np.append(self._keys, -1)[self._keys.searchsorted(keys)] != keys
         if is_new.any():
             new = np.unique(keys[is_new])
             known = self._known
             found = ample_supply(
                 self._system, new // limits.BASE_STOCK, new % limits.BASE_STOCK + 1
             )
-            order = np.argsort(joined := np.append(self._keys, new), kind="stable")
+            order = (joined := np.append(self._keys, new)).argsort(kind="stable")
             self._keys = joined[order]
             self._known = AmpleSupply(
                 np.append(known.level, found.level),
                 np.append(known.cost, found.cost),
                 np.append(known.bound, found.bound),
             )[order]
-        return self._known[np.searchsorted(self._keys, keys)]
+        return self._known[self._keys.searchsorted(keys)]
 
     def at_least(self, kind: Ints, interval: Ints, economic: Ints) -> AmpleSupply:
         """Lower bounds on all three figures, which are the figures themselves where that matters.
@@ -94,7 +94,7 @@ class AmpleSupplies:
         least = np.maximum(line.slope[kind] * interval + line.intercept[kind], 0)
         bounds = AmpleSupply(np.zeros_like(kind), least, least.copy())
         is_far = (interval > 2 * economic[kind] + 1) & (system.mean[kind] * interval > _MANY_UNITS)
-        exact = self(kind[rows := np.flatnonzero(~is_far)], interval[rows])
+        exact = self(kind[rows := (~is_far).nonzero()[0]], interval[rows])
         bounds.level[rows], bounds.cost[rows], bounds.bound[rows] = (
             exact.level,
             exact.cost,

@@ -55,7 +55,7 @@ class Figures:
     def mean(self, figure: int, rows: Ints, level: Ints, count: int = 1) -> Floats:
         """[row, i] is the figure at level + i, for i below the count. Rows must ascend."""
         case, slot, mean = self.case[rows], self.slot[rows], np.empty((len(rows), count))
-        edges = pairwise(np.searchsorted(rows, self.starts).tolist())
+        edges = pairwise(rows.searchsorted(self.starts).tolist())
         for group, (begin, end) in zip(self.groups, edges, strict=True):
             width = group.pmf.shape[1]
             step = CHUNK_CELLS // (2 * width) + 1
@@ -134,7 +134,7 @@ class LossFunctions:
     ) -> Iterator[tuple[Ints, Figures]]:
         """The figures of row[i] in case[i] at levels up to reach[i], for some i at a time."""
         self._build(row)
-        order = np.argsort(self._group[row], kind="stable")
+        order = self._group[row].argsort(kind="stable")
         row, case, reach = row[order], case[order], reach[order]
         groups, starts = [], [0]
         for index, held in runs(self._group[row]):
@@ -172,8 +172,8 @@ class LossFunctions:
             # A small group is quicker to table at once than piece by piece.
             is_wanted = self._is_small & (self._slot < 0)
             is_wanted[new] = True
-            new = np.flatnonzero(is_wanted)
-            new = new[np.argsort(self._group[new], kind="stable")]
+            new = is_wanted.nonzero()[0]
+            new = new[self._group[new].argsort(kind="stable")]
             for group, held in runs(self._group[new]):
                 self._table(group, new[held])
 

@@ -57,7 +57,7 @@ def best_levels(
             )
             best.backorders[part] = around[:, 1]
             best.marginal_saving[part] = np.maximum(best.marginal_saving[part], saving)
-    if len(at := np.flatnonzero(is_out_of_reach)):
+    if len(at := is_out_of_reach.nonzero()[0]):
         level = best.level[at]
         again = best_levels(
             losses, backlogs, case[at], row[at], level, high[at], level + level // 4
@@ -93,7 +93,7 @@ def _least_level(
 ) -> Ints:
     """Tests a few levels around the guess, narrows low..high, and guesses again."""
     low, high, count = low.copy(), high.copy(), 2 * MARGIN
-    rows, steps = np.flatnonzero(low < high), 0
+    rows, steps = (low < high).nonzero()[0], 0
     guess = guess[rows]
     while len(rows):
         first = guess - MARGIN
@@ -104,7 +104,7 @@ def _least_level(
         found = np.minimum(np.maximum(first + failed, least), most)
         low[rows] = least = np.where(failed > 0, found, least)
         high[rows] = most = np.where(failed < count, found, most)
-        if not len(left := np.flatnonzero(least < most)):
+        if not len(left := (least < most).nonzero()[0]):
             break
         rows, least, most, steps = rows[left], least[left], most[left], steps + 1
         guess = (least + most) // 2

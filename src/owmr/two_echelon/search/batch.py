@@ -64,7 +64,7 @@ class Batch:
         margins = self._known.cost[[self._left, self._right]] - ceiling
         is_near = margins.max(axis=0) < _NEAR * self._overshoot_cost()
         is_near &= self._is_rough and ceiling < math.inf and self._losses.queue.is_quick_to_refine
-        others = np.flatnonzero(~is_near)
+        others = (~is_near).nonzero()[0]
         self._price_likely(others, ceiling, _LOOSENESS * np.fmax(np.fmin(*margins[:, others]), 0))
 
         # A point that is clearly better goes first, as its price may rule out the others.
@@ -72,7 +72,7 @@ class Batch:
         if self._is_rough and is_costly and cost.min() < ceiling * (1 - _CLEARLY_BETTER):
             self._price_exactly(best := np.array([cost.argmin()]), math.inf)
             limit = min(limit, cost[best[0]] * (1 - SLACK))
-        self._price_exactly(np.flatnonzero(is_near | (cost < limit)), limit)
+        self._price_exactly((is_near | (cost < limit)).nonzero()[0], limit)
         return self._best_solution(ceiling)
 
     def _overshoot_cost(self) -> Floats:
@@ -123,7 +123,7 @@ class Batch:
 
     def _price(self, at: Ints, chosen: Bools) -> None:
         """Price the chosen[i, row] at the points at[i], and total those points afresh."""
-        if len(cells := np.flatnonzero(chosen)):
+        if len(cells := chosen.ravel().nonzero()[0]):
             place, row = np.divmod(cells, chosen.shape[1])
             self._price_cells(at[place], row)
         retailers = self._candidates.least(self._row_cost[at]) @ self._candidates.copies
@@ -164,7 +164,7 @@ class Batch:
         rise = np.maximum(known.low[left, row] - low, 0)
         run = np.maximum(known.priced[left, row] - priced, 0)
         guess: Ints = low + 1 + (added * (rise + 4.5) / (run + 4)).astype(np.int64)
-        if len(far := np.flatnonzero((low == 0) | ((run == 0) & (added > 10)))):
+        if len(far := ((low == 0) | ((run == 0) & (added > 10))).nonzero()[0]):
             case = self._case.take(cells[far])
             guess[far] = usual_levels(self._losses, self._backlogs, case, row[far])
         return guess

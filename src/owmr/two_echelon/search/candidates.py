@@ -64,12 +64,12 @@ class Candidates:
 
     def by_row(self, by_block: Floats) -> Floats:
         """Each block's value, repeated for its rows along the last axis."""
-        return np.repeat(by_block, self._counts, axis=-1)
+        return by_block.repeat(self._counts, axis=-1)
 
     def cheapest_rows(self, cost: Floats) -> Ints:
         """Each block's cheapest row, and of those that tie, the shortest interval."""
-        tied = np.flatnonzero(cost <= self.by_row(self.least(cost)))
-        return tied[np.searchsorted(self.block[tied], np.arange(len(self.copies)))]
+        tied = (cost <= self.by_row(self.least(cost))).nonzero()[0]
+        return tied[self.block[tied].searchsorted(np.arange(len(self.copies)))]
 
 
 def fixed_candidates(system: System, interval: Ints) -> Candidates:
@@ -108,7 +108,7 @@ def free_candidates(
         fixed_cost(system, kind, interval) + ample.bound
         <= ((floors.alone + spare / system.copies) * (1 + 1e-9))[kind]
     )
-    kept = np.flatnonzero(is_kept)
+    kept = is_kept.nonzero()[0]
     if not np.bincount(kind[kept], minlength=len(price)).all():
         return None
     return Candidates(system, kind[kept], interval[kept], kind[kept], system.kind_of, ample[kept])

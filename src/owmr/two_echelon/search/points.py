@@ -63,14 +63,14 @@ class PointStore:
             self.points = Points(*(self._grown(each, 8 * needed) for each in _arrays(self.points)))
         is_free = np.ones(len(self.points), dtype=bool)
         is_free[self._used] = False
-        slots = np.flatnonzero(is_free)[: len(new)]
+        slots = is_free.nonzero()[0][: len(new)]
         for stored, values in zip(_arrays(self.points), _arrays(new), strict=True):
             stored[slots] = values
         self._used = np.append(self._used, slots)
         return slots
 
     def keep_only(self, slots: Ints) -> None:
-        self._used = np.flatnonzero(np.bincount(slots))
+        self._used = np.bincount(slots).nonzero()[0]
 
     def _grown(self, values: np.ndarray, size: int) -> np.ndarray:
         grown = np.empty((size, *values.shape[1:]), dtype=values.dtype)

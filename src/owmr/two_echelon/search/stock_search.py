@@ -92,14 +92,14 @@ class StockSearch:
         first, last = self._stocks_in(ranges)
         ceiling = self.best.cost * (1 - SLACK) if self.best else math.inf
         ranges = ranges[(ranges["bound"] < ceiling) & (first <= last)]
-        return ranges[np.argsort(ranges["bound"], kind="stable")]
+        return ranges[ranges["bound"].argsort(kind="stable")]
 
     def _stocks_in(self, ranges: np.ndarray) -> tuple[Ints, Ints]:
         """Each range's first stock, and the last that the warehouse can afford to hold."""
         system, points, candidates = self._system, self._store.points, self._subproblems.candidates
         interval, last = points.interval[ranges["left"]], points.stock[ranges["right"]] - 1
         last = np.minimum(
-            last, self._ample_stock[np.searchsorted(self._subproblems.intervals, interval)]
+            last, self._ample_stock[self._subproblems.intervals.searchsorted(interval)]
         )
         if self.best and system.warehouse_holding:
             spare = (
@@ -141,7 +141,7 @@ class StockSearch:
         if self.best:
             interval = self._store.points.interval[self._open["left"]]
             ratio = np.log(interval / self.best.warehouse_interval)
-            self._open = self._open[np.argsort(np.abs(ratio), kind="stable")]
+            self._open = self._open[np.abs(ratio).argsort(kind="stable")]
 
 
 def least_sufficient_stock(subproblems: Subproblems, solution: Solution) -> Solution:

@@ -28,13 +28,13 @@ class Subproblems:
             self._steps + stride * intervals[:, None], return_inverse=True
         )
         self._interval_of, self._step_of = np.divmod(patterns, stride)
-        self._first_pattern = np.searchsorted(self._interval_of, np.append(intervals, stride))
+        self._first_pattern = self._interval_of.searchsorted(np.append(intervals, stride))
         self._pattern = pattern.reshape(self._steps.shape) - self._first_pattern[:-1, None]
 
         most_offsets = np.zeros(stride, dtype=np.int64)
         np.maximum.at(most_offsets, self._step_of, self._interval_of // self._step_of)
         step, position = spans(most_offsets)
-        offsets = np.flatnonzero(np.bincount(step * position))
+        offsets = np.bincount(step * position).nonzero()[0]
         kind, interval = candidates.kind, candidates.interval
         exposure = system.warehouse_lead + offsets[-1] + system.lead[kind] + interval
         highest = np.maximum(system.sufficient_level(kind, exposure), candidates.ample_level)
@@ -50,7 +50,7 @@ class Subproblems:
     def ends(self, intervals: Ints) -> Points:
         """For each interval, a point below every stock; and last, one above every stock."""
         system, candidates, count = self.system, self.candidates, len(intervals) + 1
-        step = self._steps[np.searchsorted(self.intervals, intervals)][:, self._column]
+        step = self._steps[self.intervals.searchsorted(intervals)][:, self._column]
         backlog = np.zeros((count, len(candidates.kind)))
         mean_window = system.warehouse_lead + (intervals[:, None] - step) / 2
         backlog[:-1] = system.mean[candidates.kind] * mean_window
@@ -74,13 +74,13 @@ class Subproblems:
 
     def backlogs(self, interval: Ints, stock: Ints) -> tuple[Backlogs, Ints]:
         """The queue at some points, and [point, row], the case of it that applies."""
-        order, place = np.argsort(stock, kind="stable"), np.searchsorted(self.intervals, interval)
+        order, place = stock.argsort(kind="stable"), self.intervals.searchsorted(interval)
         first, counts = self._first_pattern[place], np.diff(self._first_pattern)[place]
         point, position = spans(counts[order])
         point = order[point]
         step = self._step_of[first[point] + position]
         first_case = np.empty_like(order)
-        first_case[order] = np.flatnonzero(position == 0)
+        first_case[order] = (position == 0).nonzero()[0]
         case = (first_case[:, None] + self._pattern[place]).take(self._column, axis=1)
         return backlogs_at(self.losses.queue, stock[point], interval[point], step), case
 
