@@ -32,14 +32,19 @@ def backorders(mean, ratio, time, levels):
 
 
 @pytest.mark.parametrize(("mean", "ratio"), LAWS)
-@pytest.mark.parametrize("highest", [None, 60], ids=["transform", "recurrence"])
-def test_cycle_tables(mean, ratio, highest):
+@pytest.mark.parametrize(
+    ("highest", "kept"), [(None, 0), (60, 0), (60, 9_000)], ids=["transform", "recurrence", "kept"]
+)
+def test_cycle_tables(mean, ratio, highest, kept, monkeypatch):
+    monkeypatch.setattr("owmr.probability.period_losses._KEPT_CELLS", kept)
     interval, levels = np.arange(1, 11), np.arange(20)
     by_time = np.array([backorders(mean, ratio, time, levels) for time in range(2, 13)])
     arguments = 0 * interval, 0 * interval + 2, interval, highest and 0 * interval + highest
     for rows, table in cycle_demands(streams_of(mean, ratio), *arguments):
         expected = by_time[1:].cumsum(axis=0) / interval[:, None]
         assert table.backorders[:, :20] == pytest.approx(expected[rows], abs=1e-9)
+        pmf = np.array([law(mean, ratio, time).pmf(levels) for time in range(3, 13)]).cumsum(axis=0)
+        assert table.pmf[:, :20] == pytest.approx((pmf / interval[:, None])[rows], abs=1e-11)
         unfilled = (by_time[1:] - by_time[0]) / (mean * interval[:, None])
         assert table.unfilled[:, :20] == pytest.approx(unfilled[rows], abs=1e-9)
 
@@ -49,6 +54,7 @@ def test_chernoff_bounds_hold(mean, ratio):
     streams, demand = streams_of(mean, ratio), law(mean, ratio, 9)
     assert demand.sf(streams.most(FIRST, 9)[0]) < 1e-12
     assert demand.cdf(streams.least(FIRST, 9)[0] - 1) < 1e-12
+    assert demand.cdf(streams.least(FIRST, 9, 0.004)[0] - 1) < 0.004
     (stock,) = streams.sufficient_stock(FIRST, FIRST + 9, np.array([0.01]))
     levels = np.arange(stock + 1)
     last_moment = backorders(mean, ratio, 9, levels) - backorders(mean, ratio, 8.99, levels)

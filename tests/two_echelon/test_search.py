@@ -26,6 +26,7 @@ from owmr.two_echelon.search.first_policy import (
 from owmr.two_echelon.search.interval_costs import interval_costs
 from owmr.two_echelon.search.joint import best_solution
 from owmr.two_echelon.search.long_intervals import long_interval_floors
+from owmr.two_echelon.search.low_stocks import low_stock_floors, too_little_stock
 from owmr.two_echelon.search.points import PointStore
 from owmr.two_echelon.search.stock_bounds import range_bounds
 from owmr.two_echelon.search.subproblems import Subproblems
@@ -216,6 +217,51 @@ def test_a_gap_in_the_open_intervals_does_not_weaken_the_floors_beyond_it():
     floors = LowerBound(system)
     alone = long_interval_floors(system, floors, intervals[-1:], math.inf)
     assert long_interval_floors(system, floors, intervals, math.inf)[-1:] == pytest.approx(alone)
+
+
+@pytest.mark.parametrize(
+    ("shops", "closeness"),
+    [
+        (stores([3] * 30, [1] * 30), 0.95),
+        (stores([14, 9, 0.4], [2, 6, 9], echelon=0.2, order_cost=9, lead=0), 0.8),
+        ([*stores([12] * 6, [3] * 6, echelon=-0.1), (2, 0, 0.3, 4, 25)], 0.85),
+    ],
+    ids=["many alike", "long intervals", "backorder costs"],
+)
+def test_a_floor_for_low_stocks_holds_at_every_stock_that_runs_out_so_early(shops, closeness):
+    system, upstream = system_of(build((7, 30, 0.4), *shops)), np.array([1, 2, 3, 6])
+    candidates = free_candidates(system, upstream, LowerBound(system))
+    for wait in (1, 3):
+        floors = low_stock_floors(system, candidates, upstream, wait)
+        limits = too_little_stock(system, candidates, upstream, floors.min())
+        stocks = np.linspace(
+            0, system.pooled.least(np.array([0]), 7 - wait, 0.004)[0], 12, dtype=int
+        )
+        truth = np.array([least_costs(system, each, stocks, 16).min() for each in upstream])
+        assert (floors <= truth).all()
+        assert (floors / truth).max() > closeness
+        assert (limits >= stocks[-1]).all()
+
+
+def test_cycles_in_which_the_shelf_lasts_help_to_meet_the_target():
+    """If half of them fill everything at no cost, the other half may fill 90% in place of 95%."""
+    strict, lax = (
+        system_of(build((1, 0, 1), (2, 0, 0, None, 7, {"fill_rate": each}))) for each in (0.95, 0.9)
+    )
+    row = np.array([0]), np.array([3])
+    assert ample_supply(strict, *row, 1, 0.5).bound == pytest.approx(
+        ample_supply(lax, *row, 1).bound / 2
+    )
+
+
+def test_ruling_out_low_stocks_keeps_an_optimum_that_lies_among_them():
+    """Stock costs more at this warehouse than in its store, so it runs out periods early."""
+    network = build((9, 20, 1), *stores([50], [2], echelon=-0.6))
+    result, system = owmr.solve(network), system_of(network)
+    upstream = result.policy.intervals[system.warehouse]
+    assert result.policy.base_stocks[system.warehouse] < 250
+    truth = least_costs(system, upstream, np.arange(520), 6).min()
+    assert result.cost.total == pytest.approx(truth, rel=1e-9)
 
 
 @pytest.mark.parametrize("mean", [0.02, 0.4, 3])

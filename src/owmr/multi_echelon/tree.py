@@ -44,7 +44,7 @@ class Warehouse:
 
         parts = [each.stream.rates for each in self.below]
         if self.stores:
-            parts.append(self.stores.streams.pooled(self.stores.copies).rates[0])
+            parts.append(self.stores.pooled.rates[0])
         pooled = Streams(parts).pooled(np.ones(len(parts), np.int64))
         self.stream: Stream = Stream(pooled.rates[0], basis, cache)
         self.branches = [Branch(self.stream, each.stream) for each in self.below]

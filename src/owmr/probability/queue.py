@@ -26,7 +26,7 @@ _LEAST_COUNTED_TAIL = 1e-14
 class Queue:
     """The queue of a warehouse with this lead time, at some ascending offsets after a receipt.
 
-    Stream j stands for `copies[j]` retailers. The first `cells[j]` of its pmf are wanted, and
+    `pooled` is all the retailers' customers. The first `cells[j]` of stream j's pmf are wanted, and
     only to be added to its demand over `leads[j]` periods or more.
 
     Attributes:
@@ -36,19 +36,19 @@ class Queue:
     """
 
     def __init__(
-        self, streams: Streams, copies: Ints, lead: int, offsets: Ints, cells: Ints, leads: Ints
+        self, streams: Streams, pooled: Streams, lead: int, offsets: Ints, cells: Ints, leads: Ints
     ) -> None:
         self.streams, self.offsets, self._windows = streams, offsets, lead + offsets
         customers, log_odds, reach = streams.customers, streams.log_odds, int(self._windows[-1])
-        self.pooled, self._pace = streams.pooled(copies), Pace.fastest(customers, leads, log_odds)
-        self.waits, self._is_sole = TimeGrid(self._pace, reach), copies.sum() == 1
+        self.pooled, self._pace = pooled, Pace.fastest(customers, leads, log_odds)
+        self.waits, self._is_sole = TimeGrid(self._pace, reach), pooled is streams
 
-        widths = np.minimum(cells, streams.most(np.arange(len(copies)), reach) + 1)
+        widths = np.minimum(cells, streams.most(np.arange(len(cells)), reach) + 1)
         nodes = nodes_needed(
             np.sqrt(customers * (leads + reach)) - np.sqrt(customers * leads), log_odds
         )
         self.groups: list[DemandOverTime] = []
-        self.group_of, self.member_of = np.empty((2, len(copies)), dtype=np.int64)
+        self.group_of, self.member_of = np.empty((2, len(cells)), dtype=np.int64)
         panels = PanelCache[DemandPanel]()
         for similar in similar_sizes(widths, _PADDING_CELLS, nodes):
             parts = -(-int(widths[similar] @ nodes[similar]) // _GROUP_CELLS)

@@ -69,6 +69,8 @@ class Streams:
 
     def pooled(self, copies: Ints) -> "Streams":
         """The single stream of everyone's customers, with so many copies of each stream."""
+        if copies.sum() == len(copies) == 1:
+            return self
         total = np.zeros(self.largest_order.max())
         for members in similar_sizes(self.largest_order, 30_000):
             table = self.table(members)
@@ -118,9 +120,10 @@ class Streams:
             most[part] = bounds.min(axis=1)
         return most
 
-    def least(self, which: Ints, time: Floats | float) -> Ints:
-        """A demand over the time that is undercut with a negligible chance."""
-        bounds = (np.reshape(time, (-1, 1)) * self._downward[which] - self._odds[which]) / _TILTS
+    def least(self, which: Ints, time: Floats | float, risk: float | None = None) -> Ints:
+        """A demand over the time that is undercut with at most this risk, or a negligible one."""
+        odds = self._odds[which] if risk is None else -math.log(risk)
+        bounds = (np.reshape(time, (-1, 1)) * self._downward[which] - odds) / _TILTS
         least: Ints = np.maximum(bounds.max(axis=-1), 0).astype(np.int64)
         return least
 

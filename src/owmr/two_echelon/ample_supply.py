@@ -29,32 +29,37 @@ class AmpleSupply:
         return AmpleSupply(self.level[rows], self.cost[rows], self.bound[rows])
 
 
-def ample_supply(system: System, kind: Ints, interval: Ints, delay: Ints | int = 0) -> AmpleSupply:
-    """Solve each row of (kind, interval), with `delay` added to its lead time."""
+def ample_supply(
+    system: System, kind: Ints, interval: Ints, delay: Ints | int = 0, share: float = 1
+) -> AmpleSupply:
+    """Solve each row of (kind, interval), with `delay` added to its lead time.
+
+    Only this share of the cycles count. The others cost nothing, and fill all their demand.
+    """
     level, cost, bound = np.empty_like(kind), np.empty(len(kind)), np.empty(len(kind))
     lead = system.lead[kind] + delay
     highest = system.sufficient_level(kind, lead + interval) + 1
     for rows, table in cycle_demands(system.streams, kind, lead, interval, highest):
-        level[rows], cost[rows], priced = priced_levels(system, kind[rows], table)
+        level[rows], cost[rows], priced = priced_levels(system, kind[rows], table, share)
         bound[rows] = priced.min(axis=1)
     return AmpleSupply(level, cost, np.minimum(bound, cost))
 
 
-def priced_levels(system: System, kind: Ints, table: CycleDemand) -> tuple[Ints, Floats, Floats]:
+def priced_levels(
+    system: System, kind: Ints, table: CycleDemand, share: float = 1
+) -> tuple[Ints, Floats, Floats]:
     """Each row's best level, its cost, and [row, y], the cost at y with any target priced in."""
     kind = kind[:, None]
-    costs = stock_costs(table, system.holding[kind], system.backorder_cost[kind])
-    enough = np.ones(costs.shape, dtype=bool)
+    priced = costs = stock_costs(
+        table, share * system.holding[kind], share * system.backorder_cost[kind]
+    )
+    allowed = system.unfilled_limit[kind] / share
+    enough = table.unfilled <= allowed if system.has_targets else costs < np.inf
     if system.has_backorder_costs:
         enough &= table.stockout <= system.stockout_limit[kind]
-    if system.has_targets:
-        enough &= table.unfilled <= system.unfilled_limit[kind]
     best = enough.argmax(axis=1)
-    priced = (
-        _lagrangian(costs, table.unfilled, system.target[kind], best)
-        if system.has_targets
-        else costs
-    )
+    if system.has_targets:
+        priced = _lagrangian(costs, table.unfilled, (1 - system.target[kind]) / share, best)
     return best, costs[np.arange(len(best)), best], priced
 
 
@@ -163,8 +168,8 @@ def stock_costs(table: CycleDemand, holding: Floats, backorder: Floats) -> Float
     return holding * (levels - table.mean[:, None]) + (holding + backorder) * table.backorders
 
 
-def _lagrangian(costs: Floats, unfilled: Floats, target: Floats, best: Ints) -> Floats:
-    """cost − price·(fill − target), whose least value is a lower bound at any price ≥ 0.
+def _lagrangian(costs: Floats, unfilled: Floats, allowed: Floats, best: Ints) -> Floats:
+    """cost + price·(unfilled − allowed), whose least value is a lower bound at any price ≥ 0.
 
     The price is that of the last unit, which makes the bound tight where cost is convex in fill.
     Levels below 0 need no column: they serve no more than level 0, and cost no less. Levels past
@@ -174,7 +179,7 @@ def _lagrangian(costs: Floats, unfilled: Floats, target: Floats, best: Ints) -> 
     extra_cost = costs[rows, best] - costs[rows, below]
     extra_fill = unfilled[rows, below] - unfilled[rows, best]
     price = (np.maximum(extra_cost, 0) / np.maximum(extra_fill, 1e-9))[:, None]
-    surplus = 1 - target - unfilled
-    surplus[:, -1:] = 1 - target
-    priced: Floats = costs - price * surplus
+    excess = unfilled - allowed
+    excess[:, -1:] = -allowed
+    priced: Floats = costs + price * excess
     return priced

@@ -104,7 +104,7 @@ class LossFunctions:
         may_cut = (ratio <= _HIGHEST_CUT_RATIO) & ((1 + ratio) * top <= _WIDEST_CUT * spread)
         cells = np.where(may_cut, top, _WHOLE)
         self.queue = Queue(
-            system.streams, system.copies, system.warehouse_lead, offsets, cells, system.lead
+            system.streams, system.pooled, system.warehouse_lead, offsets, cells, system.lead
         )
 
         groups = self.queue.groups

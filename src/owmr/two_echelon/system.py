@@ -1,7 +1,7 @@
 """A network as the arrays that the numerical code works on."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain
 
 import numpy as np
@@ -83,6 +83,11 @@ class System:
         self.unfilled_limit: Floats = np.where(self.target > 0, 1 - self.target, np.inf)
         self.least_order_cost = self.ordering(self.kinds, np.ones_like(self.kinds))
         """T times a retailer's order cost per period is never below this."""
+
+    @cached_property
+    def pooled(self) -> Streams:
+        """The single stream of all the retailers' customers."""
+        return self.streams.pooled(self.copies)
 
     def sufficient_level(self, kind: Ints, exposure: Ints) -> Ints:
         """A level safely above the best, if no more than this many periods' demand is ever due."""

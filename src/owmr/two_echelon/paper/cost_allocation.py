@@ -70,7 +70,7 @@ class Allocation:
         costs = np.zeros((len(steps), len(interval)))
         if holding == 0:
             return costs
-        pooled, same = system.streams.pooled(system.copies), np.zeros_like(interval)
+        pooled, same = system.pooled, np.zeros_like(interval)
         for rows, table in cycle_demands(pooled, same, same + system.warehouse_lead - 1, interval):
             unreceived = table.mean + system.total_mean
             for split, each in enumerate(steps):

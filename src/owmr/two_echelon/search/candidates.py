@@ -22,6 +22,7 @@ class Candidates:
         copies: [block] is the number of its retailers.
         ample_level: [row] is the best level with no backlog.
         ample_cost: [row] is c at that level.
+        ample_bound: [row] is G, which is below φ under any backlog.
         floor: [row] + h₀·E[B] is below c under any backlog.
         least_total: Σ c is never below this.
         largest: The block with the most demand, and its rows.
@@ -42,7 +43,7 @@ class Candidates:
 
         fixed = ordering_and_pipeline_cost(system, kind, interval)
         self.ample_level, self.ample_cost = ample.level, fixed + ample.cost
-        self.floor = fixed + ample.bound
+        self.ample_bound, self.floor = ample.bound, fixed + ample.bound
         self.least_total = float(self.least(self.floor) @ self.copies)
         largest = int(system.mean[kind[self._starts]].argmax())
         first = int(self._starts[largest])

@@ -11,6 +11,7 @@ import numpy as np
 from owmr.arrays import Floats, Ints
 from owmr.two_echelon.cost import warehouse_cost
 from owmr.two_echelon.search.cuts import first_cuts, later_cuts
+from owmr.two_echelon.search.low_stocks import too_little_stock
 from owmr.two_echelon.search.points import SLACK, PointStore, Solution
 from owmr.two_echelon.search.stock_bounds import range_bounds
 from owmr.two_echelon.search.subproblems import Subproblems
@@ -34,8 +35,9 @@ class StockSearch:
         self._subproblems, self._system, self.best = subproblems, subproblems.system, best
         self._store = PointStore(subproblems.ends(subproblems.intervals))
         self._ample_stock = subproblems.ample_stock(subproblems.intervals)
+        self._too_little = np.full_like(subproblems.intervals, -1)
         whole = self._ranges(np.arange(len(floors)), np.full(len(floors), len(floors)), floors)
-        self._open, self._has_begun = self._promising(whole), False
+        self._open, self._rounds = self._promising(whole), 0
         # A round reads the queue's tables once, so even a huge network takes a few points in one.
         cells = subproblems.cells
         self._batch_size = max(_BATCH_CELLS // cells, min(6, 20 * _BATCH_CELLS // cells), 1)
@@ -57,6 +59,10 @@ class StockSearch:
 
     def step(self) -> Solution | None:
         """One round, and any better solution that it finds. If interrupted, it changes nothing."""
+        if self._rounds == 1:
+            self._rule_out_low_stocks()
+            if self.is_finished:
+                return None
         owner, stock = self._next_stocks()
         cut, rest = self._open[: owner[-1] + 1], self._open[owner[-1] + 1 :]
         ceiling = self.best.cost if self.best else math.inf
@@ -72,10 +78,18 @@ class StockSearch:
         )
         left, right = np.append(before, slots[is_last]), np.append(slots, cut["right"])
         pieces = self._ranges(left, right, np.append(cut["bound"][owner], cut["bound"]))
-        self.best, self._has_begun = better or self.best, True
+        self.best, self._rounds = better or self.best, self._rounds + 1
         self._open = self._promising(np.concatenate([rest, pieces]))
         self._store.keep_only(np.append(self._open["left"], self._open["right"]))
         return better
+
+    def _rule_out_low_stocks(self) -> None:
+        """After one round the best cost is near enough to the optimum for this."""
+        subproblems, ceiling = self._subproblems, self.best.cost if self.best else math.inf
+        self._too_little = too_little_stock(
+            self._system, subproblems.candidates, subproblems.intervals, ceiling
+        )
+        self._open = self._promising(self._open)
 
     def _ranges(self, left: Ints, right: Ints, inherited: Floats) -> np.ndarray:
         points = self._store.points
@@ -95,24 +109,24 @@ class StockSearch:
         return ranges[ranges["bound"].argsort(kind="stable")]
 
     def _stocks_in(self, ranges: np.ndarray) -> tuple[Ints, Ints]:
-        """Each range's first stock, and the last that the warehouse can afford to hold."""
+        """Each range's first stock that may do, and the last that the warehouse can afford."""
         system, points, candidates = self._system, self._store.points, self._subproblems.candidates
-        interval, last = points.interval[ranges["left"]], points.stock[ranges["right"]] - 1
-        last = np.minimum(
-            last, self._ample_stock[self._subproblems.intervals.searchsorted(interval)]
-        )
+        interval = points.interval[ranges["left"]]
+        place = self._subproblems.intervals.searchsorted(interval)
+        first = np.maximum(points.stock[ranges["left"]], self._too_little[place]) + 1
+        last = np.minimum(points.stock[ranges["right"]] - 1, self._ample_stock[place])
         if self.best and system.warehouse_holding:
             spare = (
                 self.best.cost - candidates.least_total - warehouse_cost(system, interval, 0 * last)
             )
             last = np.minimum(last, np.floor(spare / system.warehouse_holding)).astype(np.int64)
-        return points.stock[ranges["left"]] + 1, last
+        return first, last
 
     def _next_stocks(self) -> tuple[Ints, Ints]:
         """Points in the first few open ranges: each one's range, and its stock. Both ascend."""
         # Until a good cost is known, far intervals are not worth a look, unless looks are cheap.
         is_small = self._subproblems.cells * len(self._open) < _SMALL_CELLS
-        if is_first := self.best is None or not (self._has_begun or is_small):
+        if is_first := self.best is None or not (self._rounds or is_small):
             self._lead_with_likely()
         ranges, points = (
             self._open[: _FIRST_INTERVALS if is_first else self._batch_size],
@@ -130,8 +144,10 @@ class StockSearch:
             owner, share = later_cuts(left, right, bound, most)
             stock = (first[owner] + share * (last - first + 1)[owner]).astype(np.int64)
         # A short range from no stock begins there, for that point is cheap and bounds those above.
-        is_lowest = np.append(True, owner[1:] != owner[:-1]) & (first[owner] == 0)
-        stock[is_lowest & (stock < _NEAR_NONE)] = 0
+        # So does one whose low stocks are ruled out, as no bound would close them.
+        is_lowest = np.append(True, owner[1:] != owner[:-1])
+        is_cut_off = first > points.stock[ranges["left"]] + 1
+        stock[is_lowest & ((stock < _NEAR_NONE) & (first[owner] == 0) | is_cut_off[owner])] = 0
         stock = np.minimum(np.maximum(stock, first[owner]), last[owner])
         is_new = np.append(True, (stock[1:] != stock[:-1]) | (owner[1:] != owner[:-1]))
         return owner[is_new][: self._batch_size], stock[is_new][: self._batch_size]
