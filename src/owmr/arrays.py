@@ -25,7 +25,8 @@ def spans(counts: Ints) -> tuple[Ints, Ints]:
 
 
 def starts_of(counts: Ints) -> Ints:
-    return counts.cumsum() - counts
+    starts: Ints = counts.cumsum() - counts
+    return starts
 
 
 def runs(values: Ints) -> Iterator[tuple[int, slice]]:

@@ -126,7 +126,8 @@ class _FromLosses:
 
     @property
     def stockout(self) -> Floats:
-        return self.backorders - self._backorders[:, 1:]
+        stockout: Floats = self.backorders - self._backorders[:, 1:]
+        return stockout
 
     @cached_property
     def unfilled(self) -> Floats:

@@ -4,7 +4,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from owmr.arrays import Floats, Ints, chunks, fft_length
+from owmr.arrays import Bools, Floats, Ints, chunks, fft_length
 from owmr.budget import checkpoint
 from owmr.probability.negative_binomial import MOST_CUSTOMERS
 from owmr.probability.streams import Streams
@@ -89,14 +89,18 @@ class DemandOverTime:
         """[member, k − 1] is the rate of orders of k units."""
         return self._streams.likely_table(self.members)
 
+    def support(self, chances: Floats) -> int:
+        """Where demand ends, over the waits that any chances[row, wait node] reach."""
+        touched = np.flatnonzero(self._matters(chances).any(axis=0))
+        return self._panel(self._transfers[touched[-1]][0]).support if len(touched) else 1
+
     def mix(self, chances: Floats, members: Ints, width: int) -> tuple[Floats, int]:
         """[member, row, k] mixes the pmf by chances[row, wait node], for k below the width.
 
         It ends sooner where the demand does, which is the second result.
         """
-        starts = [held.start for _, held, _ in self._transfers]
-        matters = np.add.reduceat(np.abs(chances), starts, axis=1) > self._streams.tail
-        touched = matters.any(axis=0).nonzero()[0].tolist()
+        matters = self._matters(chances)
+        touched = np.flatnonzero(matters.any(axis=0)).tolist()
         panels = [self._panel(self._transfers[at][0]) for at in touched]
         support = panels[-1].support if panels else 1
         mixed = np.zeros((len(members), len(chances), min(width, support)))
@@ -112,21 +116,11 @@ class DemandOverTime:
                     cells += weights @ panel.pmf[some, :, : end - panel.first]
         return mixed, support
 
-    @property
-    def nodes(self) -> int:
-        return self._grid.nodes
-
-    @property
-    def has_one_panel(self) -> bool:
-        return len(self._grid.times) == 1
-
-    def first_panel(self, width: int) -> Floats:
-        """[member, node, k] is the pmf at the first panel's nodes."""
-        return self._panel(0).pmf[..., :width]
-
-    def to_nodes(self, chances: Floats) -> Floats:
-        """From [..., wait node] to weights on the nodes of the only panel."""
-        return chances @ self._transfers[0][2]
+    def _matters(self, chances: Floats) -> Bools:
+        """[row, i] is whether the chances reach the i-th panel of the transfers."""
+        starts = [held.start for _, held, _ in self._transfers]
+        matters: Bools = np.add.reduceat(np.abs(chances), starts, axis=1) > self._streams.tail
+        return matters
 
     def _panel(self, index: int) -> DemandPanel:
         build = partial(DemandPanel, self._streams, self.members, self._grid, index, self.width)

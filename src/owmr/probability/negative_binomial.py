@@ -26,12 +26,12 @@ class NegativeBinomial:
 
     def pmf(self, which: Ints, times: Floats, width: int) -> Floats:
         """[i, j, k] is P(D(times[i, j]) = k) for stream which[i], and k below the width."""
-        ratio = self.ratio[which, None]
-        steps = (self.singles[which, None] * times - ratio)[..., None] * (
-            1 / np.maximum(np.arange(width), 1)
-        )
-        if ratio.any():
-            steps += ratio[..., None]
+        # Each step is a·(1/k) + q·1, which one product gives for all.
+        factors, by_units = np.empty((len(which), times.shape[-1], 2)), np.ones((2, width))
+        factors[..., 1] = ratio = self.ratio[which, None]
+        factors[..., 0] = self.singles[which, None] * times - ratio
+        by_units[0, 1:] /= np.arange(1, width)
+        steps = (factors.reshape(-1, 2) @ by_units).reshape(len(which), -1, width)
         steps[..., 0] = np.exp(-self.customers[which, None] * times)
         steps.cumprod(axis=-1, out=steps)
         # Numbers near underflow are slow to work with.

@@ -6,14 +6,15 @@ the pmf of their sum is a convolution, for each term of the joint law of the wai
 
 That is costly. But a backlog's pmf is linear in the joint law, and the laws that a search meets
 lie close together. So they are written in a basis that grows as needed, and the convolutions are
-done once for each of its vectors.
+done once for each of its vectors. Those in turn are made of a few functions of the wait, and demand
+is transformed once for each of these.
 """
 
 import numpy as np
 
 from owmr.arrays import (
+    Complexes,
     Floats,
-    Ints,
     chunks,
     extended_basis,
     fft_length,
@@ -26,7 +27,6 @@ from owmr.probability.stockouts import Stockouts
 
 # What a basis leaves out oscillates in the wait, and so changes a pmf far less than its own size.
 _SMOOTHING = 30
-_NODE_CELLS = 30_000_000
 
 
 class JointLaws:
@@ -34,122 +34,113 @@ class JointLaws:
 
     Attributes:
         terms: [term, i] are functions of the shelf, in its coordinates.
+        waits: [j, wait node] are functions of the wait.
+        vectors: [vector, 1 + term, j] are the weights of their products.
     """
 
     def __init__(self, stockouts: Stockouts, *, is_shared: bool) -> None:
-        self._stockouts, self.is_shared = stockouts, is_shared
+        self.stockouts, self.is_shared = stockouts, is_shared
         self.terms = np.empty((0, stockouts.basis.size))
-        self._vectors = np.empty((0, 1, stockouts.waits.times.size))
-        self._convolutions: dict[DemandOverTime, Floats] = {}
-        self._changes: dict[DemandOverTime, Floats] = {}
-        self._pmfs: dict[DemandOverTime, tuple[Floats, int, int]] = {}
-
-    def __len__(self) -> int:
-        return len(self._vectors)
+        self.waits, self.vectors = np.empty((0, stockouts.waits.times.size)), np.empty((0, 1, 0))
+        self._tabled: dict[DemandOverTime, _Convolutions] = {}
 
     def add(self, laws: Floats, terms: Floats) -> Floats | None:
         """[law, vector] are the coefficients of some laws, whose terms begin with the basis's.
 
         A basis that is not to be shared just takes the laws as its vectors, and gives None.
         """
-        self.terms = terms
+        self.terms, by_wait = terms, laws.reshape(-1, laws.shape[2])
         if not self.is_shared:
-            self._vectors = laws
+            self.waits, self.vectors = by_wait, laws
             return None
-        known = np.zeros((len(self), *laws.shape[1:]))
-        known[:, : self._vectors.shape[1]] = self._vectors
-        # Only the waits that some law or vector reaches need take part.
-        waits = np.asarray(laws.any(axis=(0, 1)) | known.any(axis=(0, 1)))
-        used = slice(0, len(waits) - int(waits[::-1].argmax()))
-        flat = laws[..., used].reshape(len(laws), -1)
-        tolerance = _SMOOTHING * self._stockouts.basis.negligible
-        basis = extended_basis(known[..., used].reshape(-1, flat.shape[1]), flat, tolerance)
-        self._vectors = np.zeros((len(basis), *laws.shape[1:]))
-        self._vectors[..., used] = basis.reshape(len(basis), laws.shape[1], used.stop)
-        return flat @ basis.T
+        tolerance = _SMOOTHING * self.stockouts.basis.negligible
+        self.waits = extended_basis(self.waits, by_wait, tolerance / 3)
+        flat, shape = (by_wait @ self.waits.T).reshape(len(laws), -1), self.vectors.shape
+        known = np.zeros((shape[0], 1 + len(terms), len(self.waits)))
+        known[:, : shape[1], : shape[2]] = self.vectors
+        basis = extended_basis(known.reshape(shape[0], flat.shape[1]), flat, tolerance)
+        self.vectors = basis.reshape(len(basis), *known.shape[1:])
+        coefficients: Floats = flat @ basis.T
+        return coefficients
 
     def pmf(self, demand: DemandOverTime, width: int) -> tuple[Floats, int]:
         """[stream, vector, b] is the pmf of the backlog for b below the width, and where it ends.
 
         The chance of no stockout is left out.
         """
-        pmf, support, tabled = self._pmfs.get(demand, (None, 1, 0))
-        if pmf is None or tabled < width:
-            if pmf is None or tabled < support:
-                pmf = np.empty((len(demand.rates), 0, 1))
-            tabled = min(width + width // 4 * self.is_shared, demand.width)
-        if (done := pmf.shape[1]) < len(self):
-            new, reach = self._convolved(demand, self._vectors[done:], tabled)
-            known, support = pmf, max(support, reach)
-            pmf = np.zeros((len(new), len(self), min(tabled, support)))
-            pmf[:, :done, : known.shape[2]], pmf[:, done:, : new.shape[2]] = known, new
-        self._pmfs[demand] = pmf, support, tabled
-        return pmf[..., :width], support
+        tabled = self._tabled.get(demand)
+        is_behind = tabled is None or tabled.pmf.shape[1] < len(self.vectors)
+        support = tabled.support if tabled and not is_behind else demand.support(self.waits)
+        if tabled is None or tabled.width < min(width, support):
+            spare = width // 4 * self.is_shared
+            tabled = self._tabled[demand] = _Convolutions(
+                demand, min(width + spare, demand.width, support)
+            )
+        tabled.extend(self, support)
+        return tabled.pmf[..., :width], support
 
-    def _convolved(self, demand: DemandOverTime, laws: Floats, width: int) -> tuple[Floats, int]:
-        every = np.arange(len(demand.members))
-        pmf, support = demand.mix(laws[:, 0], every, width)
-        if demand.rates.shape[1] > 1 and len(self.terms):
-            width, (count, terms) = pmf.shape[2], laws[:, 1:].shape[:2]
-            cells = len(every) * terms * demand.nodes * width
-            if demand.has_one_panel and len(self) > demand.nodes and cells < _NODE_CELLS:
-                # With more vectors than nodes, it pays to convolve at the nodes and mix afterwards.
-                at_nodes = self._at_nodes(demand, width).reshape(len(every), -1, width)
-                pmf += demand.to_nodes(laws[:, 1:]).reshape(count, -1) @ at_nodes
-            else:
-                change = self._change(demand, width)
-                for part in chunks(len(every), 2 * terms * width):
-                    _add_overshoots(pmf[part], demand, every[part], change[part], laws[:, 1:])
-            # Past the most that can occur a transform gives only noise.
-            pmf *= np.arange(width) <= demand.most[:, None, None]
-        return pmf, support
 
-    def _at_nodes(self, demand: DemandOverTime, width: int) -> Floats:
-        """[stream, term, node, b] is the term's change convolved with the demand at the node."""
-        known = self._convolutions.get(demand)
-        if known is None or known.shape[3] != width:
-            known = np.empty((len(demand.members), 0, demand.nodes, width))
-        if (done := known.shape[1]) < len(self.terms):
-            change = self._change(demand, width)[:, done:]
-            length = fft_length(width + change.shape[2])
-            later = padded_rfft(demand.first_panel(width), length)[:, None]
-            known = np.hstack([known, np.empty((*change.shape[:2], *known.shape[2:]))])
-            for some in chunks(change.shape[1], later.size // 4):
+class _Convolutions:
+    """Some streams' backlogs below one width: `pmf[stream, vector, b]` for each vector of a basis."""
+
+    def __init__(self, demand: DemandOverTime, width: int) -> None:
+        self._demand, self._every, self.width = demand, np.arange(len(demand.members)), width
+        self._length = fft_length(width + min(width, demand.rates.shape[1]))
+        self.pmf, self.support = np.empty((len(self._every), 0, width)), 1
+        # Transforms: [stream, j] of the demand over a wait, and [stream, 1 + term] of the change.
+        self._later = self._change = np.empty((len(self._every), 0, self._length // 2 + 1), complex)
+        self._overshoots: Floats | None = None
+
+    def extend(self, laws: JointLaws, support: int) -> None:
+        """Table the vectors that are new."""
+        if len(new := laws.vectors[self.pmf.shape[1] :]):
+            self.pmf = np.concatenate([self.pmf, self._convolved(laws, new)], axis=1)
+        self.support = support
+
+    def _convolved(self, laws: JointLaws, vectors: Floats) -> Floats:
+        """The sum over terms of (the term's change) ∗ (the demand over its wait)."""
+        if laws.is_shared and (done := self._later.shape[1]) < len(laws.waits):
+            added = self._transformed(laws.waits[done:], slice(None))
+            self._later = np.concatenate([self._later, added], axis=1)
+        if self._change.shape[1] <= len(laws.terms):
+            self._change = self._changes(laws)
+        pmf = np.empty((len(self._every), len(vectors), self.width))
+        for part in chunks(len(pmf), 2 * self._change[0].size):
+            for some in chunks(len(vectors), 2 * self._change[part].size):
                 checkpoint()
-                product = later * padded_rfft(change[:, some, None], length)
-                known[:, done:][:, some] = np.fft.irfft(product, length)[..., :width]
-            if known.size * (1 + len(self._convolutions)) < 3 * _NODE_CELLS:
-                self._convolutions[demand] = known
-        return known
+                weights = vectors[some].reshape(-1, vectors.shape[2])
+                if laws.is_shared:
+                    later = (weights @ self._later[part].view(float)).view(complex)
+                else:
+                    later = self._transformed(weights, part)
+                product = later.reshape(len(later), -1, *self._change.shape[1:])
+                product *= self._change[part, None]
+                pmf[part, some] = np.fft.irfft(product.sum(axis=2), self._length)[..., : self.width]
+        # Past the most that can occur a transform gives only noise.
+        if self._demand.most.min() < self.width:
+            pmf *= np.arange(self.width) <= self._demand.most[:, None, None]
+        return pmf
 
-    def _change(self, demand: DemandOverTime, width: int) -> Floats:
-        """[stream, term, u] is `overshoot_change` for each term, per customer."""
-        basis, customers = self._stockouts.basis, self._stockouts.pace.customers
-        if not self.is_shared:
-            return overshoot_change(basis.by_units(self.terms), demand.rates, width) / customers
-        # A term that was made for other laws can carry large rounding errors. They cancel in the
-        # sum over terms if all come from one table.
-        if demand not in self._changes:
-            self._changes[demand] = basis.overshoots(demand.rates, demand.width) / customers
-        return self.terms @ self._changes[demand][..., :width]
+    def _transformed(self, waits: Floats, part: slice) -> Complexes:
+        return padded_rfft(self._demand.mix(waits, self._every[part], self.width)[0], self._length)
 
-
-def _add_overshoots(
-    pmf: Floats, demand: DemandOverTime, members: Ints, change: Floats, laws: Floats
-) -> None:
-    """Add to pmf[member, law] the sum over terms of change[member, term] ∗ (demand over the wait).
-
-    The wait has the weights laws[law, term, wait node].
-    """
-    (count, _, nodes), width = laws.shape, pmf.shape[2]
-    length = fft_length(width + change.shape[2])
-    spectra = padded_rfft(change, length)
-    for some in chunks(count, spectra.size):
-        checkpoint()
-        later, _ = demand.mix(laws[some].reshape(-1, nodes), members, width)
-        product = padded_rfft(later, length).reshape(len(later), -1, *spectra.shape[1:])
-        product *= spectra[:, None]
-        pmf[:, some] += np.fft.irfft(product.sum(axis=2), length)[..., :width]
+    def _changes(self, laws: JointLaws) -> Complexes:
+        """The transform of `overshoot_change` per customer, after a 1 for the wait alone."""
+        basis, rates = laws.stockouts.basis, self._demand.rates
+        change = np.ones((len(rates), 1 + len(laws.terms), self._length // 2 + 1), complex)
+        if rates.shape[1] == 1 or not len(laws.terms):
+            change[:, 1:] = 0
+            return change
+        if not laws.is_shared:
+            by_units = overshoot_change(basis.by_units(laws.terms), rates, self.width)
+        else:
+            # A term that was made for other laws can carry large rounding errors. They cancel in
+            # the sum over terms if all come from one table.
+            if self._overshoots is None:
+                self._overshoots = basis.overshoots(rates, self.width)
+            by_units = laws.terms @ self._overshoots
+        change[:, 1:] = padded_rfft(by_units / laws.stockouts.pace.customers, self._length)
+        return change
 
 
 def overshoot_change(shelves: Floats, rates: Floats, width: int) -> Floats:

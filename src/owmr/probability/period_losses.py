@@ -11,7 +11,7 @@ from owmr.probability.streams import Streams
 
 # A tail that is found by subtraction is precise enough only within these.
 _FEWEST_CUSTOMERS, _LEAST_TAIL = 1e-3, 1e-13
-_KEPT_CELLS, _MOST_SPARE = 60_000, 3
+_KEPT_CELLS, _MOST_SPARE, _FEW_PERIODS = 60_000, 3, 50
 
 
 class PeriodLosses:
@@ -33,7 +33,8 @@ class PeriodLosses:
         pmf.cumsum(axis=2, out=loss[..., 1:])
         loss[..., 0] = streams.mean[which, None] * times
         loss.cumsum(axis=2, out=loss)
-        self.summed = loss.cumsum(axis=1)
+        # Along a short axis a product is quicker than `cumsum`.
+        self.summed = np.tri(periods) @ loss if periods < _FEW_PERIODS else loss.cumsum(axis=1)
 
 
 def has_period_losses(streams: Streams, which: Ints | slice, longest: Ints | int) -> Bools:

@@ -127,7 +127,7 @@ class Queue:
     def joint_laws(self) -> JointLaws:
         """The basis in which to write more joint laws."""
         laws = self._laws
-        if not laws.is_shared or len(laws.terms) > _MOST_TERMS or len(laws) > _MOST_VECTORS:
+        if not laws.is_shared or len(laws.terms) > _MOST_TERMS or len(laws.vectors) > _MOST_VECTORS:
             self._laws = JointLaws(self.stockouts, is_shared=laws.is_shared)
         return self._laws
 
