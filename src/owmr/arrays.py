@@ -29,6 +29,13 @@ def starts_of(counts: Ints) -> Ints:
     return starts
 
 
+def run_starts(values: Ints) -> Bools:
+    """Whether each value begins a run of equal ones."""
+    is_first = np.empty(len(values), dtype=bool)
+    is_first[:1], is_first[1:] = True, values[1:] != values[:-1]
+    return is_first
+
+
 def runs(values: Ints) -> Iterator[tuple[int, slice]]:
     """Each run of equal values: the value, and where it lies."""
     starts = [0, *((values[1:] != values[:-1]).nonzero()[0] + 1).tolist(), len(values)]
@@ -84,10 +91,10 @@ def similar_sizes(sizes: Ints, slack: int, heights: Ints | None = None) -> Itera
     A group ends where padding its members to its greatest size, and height if any, would add
     more than a fifth to their cells, and `slack` cells besides.
     """
-    heights = np.ones_like(sizes) if heights is None else heights
-    if len(sizes) and len(sizes) * sizes.max() * heights.max() <= slack:
+    if len(sizes) and len(sizes) * sizes.max() * (1 if heights is None else heights.max()) <= slack:
         yield np.arange(len(sizes))
         return
+    heights = np.ones_like(sizes) if heights is None else heights
     order = (-sizes * heights).argsort(kind="stable")
     while len(order):
         size, height = sizes[order], heights[order]

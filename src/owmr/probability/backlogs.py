@@ -9,12 +9,14 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from owmr.arrays import Floats, Ints, runs, spans, sum_from_right
+from owmr.arrays import Floats, Ints, padded, runs, spans, sum_from_right, windows
 from owmr.budget import checkpoint
 from owmr.probability.customer_counts import CustomerCounts
 from owmr.probability.demand_over_time import DemandOverTime
 from owmr.probability.overshoot import JointLaws
 from owmr.probability.queue import Queue
+
+_CLOSE = 50
 
 
 class Backlogs(ABC):
@@ -100,11 +102,14 @@ class _Sole(Backlogs):
         self, group: DemandOverTime, members: Ints, cases: Ints, width: int
     ) -> tuple[Floats, bool]:
         support = max(self._demand.shape[1] - int(self._stock[cases[0]]), 1)
-        pmf = np.zeros((1, len(cases), min(width, support)))
-        for stock, some in runs(self._stock[cases]):
+        stock = np.minimum(self._stock[cases], self._demand.shape[1])
+        pmf = np.empty((1, len(cases), cells := min(width, support)))
+        # Stocks that lie close together share one product.
+        for _, some in runs(stock // (cells + _CLOSE)):
             checkpoint()
-            beyond = self._demand[:, stock : stock + width]
-            pmf[0, some, : beyond.shape[1]] = self._shares[cases[some]] @ beyond
+            first, end = stock[some.start], stock[some.stop - 1] + cells
+            beyond = padded(self._shares[cases[some]] @ self._demand[:, first:end], end - first)
+            pmf[0, some] = windows(beyond, cells)[np.arange(len(beyond)), stock[some] - first]
         pmf[0, :, 0] = self._no_stockout[cases]
         return pmf, width < support
 

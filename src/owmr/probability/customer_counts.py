@@ -28,23 +28,22 @@ class CustomerCounts:
         # [k − 1] is the chance of wanting k or more; [stream, k − 1] that of its wanting more.
         self._empties = sum_from_right(self._anyone)[1:]
         self._exceeds = sum_from_right(self._own)[:, 2:]
-        self._wanted, self._parts = np.empty((0, 0)), dict[bytes, Floats]()
+        self._parts: dict[bytes, Floats] = {}
+        self._comes = sum_from_right(arrivals)[:, 1:]
+        self._wanted = np.empty((0, 0))
 
     def waiting(self, stock: Ints, shares: Floats) -> Floats:
         """[case, n] is P(N − K = n), and leaves out the chance of no stockout."""
-        last = self._at_last_customer(self._empties, stock[-1])
-        last = np.hstack([np.arange(len(last))[:, None] == 0, last])
-        arrivals = self._arrivals[: shares.shape[1]]
-        length = fft_length(arrivals.shape[1] + last.shape[1])
-        spectra = (shares @ padded_rfft(arrivals, length).view(float)).view(complex)
-        spectra *= padded_rfft(last, length).conj()[stock]
-        return np.fft.irfft(spectra, length)[:, : arrivals.shape[1]]
+        self._reach(stock[-1])
+        spectra = (shares @ self._arrival_spectra[: shares.shape[1]]).view(complex)
+        spectra *= self._last_spectra[stock]
+        return np.fft.irfft(spectra, self._length)[:, : self._arrivals.shape[1]]
 
     def mean_overshoot(self, stock: Ints, shares: Floats) -> Floats:
         """[case, stream] is the mean of the units that the K-th customer is left wanting."""
-        left = self._at_last_customer(sum_from_right(self._exceeds), stock[-1])
-        comes = sum_from_right(self._arrivals[: shares.shape[1]])[:, 1 : left.shape[2] + 1]
-        overshoot: Floats = np.vecdot(left[:, stock], shares @ comes).T
+        self._reach(stock[-1])
+        comes = shares @ self._comes[: shares.shape[1], : self._left.shape[2]]
+        overshoot: Floats = np.vecdot(self._left[:, stock], comes).T
         return overshoot
 
     def parts(self, which: Ints, width: int) -> Floats:
@@ -59,7 +58,8 @@ class CustomerCounts:
     def backlogs(self, which: Ints, stock: Ints, shares: Floats, width: int) -> Floats:
         """[stream, case, b] is P(B = b), and leaves out the chance of no stockout."""
         stocks, cases = zip(*runs(stock), strict=True)
-        wanted, parts = self._wanted_within(stocks[-1]), self.parts(which, width)
+        self._reach(top := max(stocks[-1], 1))
+        wanted, parts = self._wanted[:top, :top], self.parts(which, width)
         customers, depth = wanted.shape
         if len(stocks) > 1 and len(stocks) * customers * (depth + len(which) * width) > _MOST_CELLS:
             middle = cases[len(stocks) // 2].start
@@ -87,20 +87,26 @@ class CustomerCounts:
             pmf[:, some] = earlier + pmf[:, some] @ _convolution(owed[:, at, -1])
         return pmf
 
-    def _at_last_customer(self, by_units: Floats, top: int) -> Floats:
-        """[..., s, K − 1] is Σ_k by_units[..., k − 1]·P(the K-th customer meets k of s units)."""
-        wanted = self._wanted_within(top)
-        from_zero = np.zeros((*by_units.shape[:-1], wanted.shape[1] + 1))
-        from_zero[..., 1:] = padded(by_units, wanted.shape[1])
-        return (wanted @ _convolution(from_zero)[..., :-1, :]).mT
+    def _reach(self, stock: int) -> None:
+        """Table the K-th customer for every stock up to this one, and some beyond."""
+        if self._wanted.shape[1] >= (top := max(stock, 1)):
+            return
+        top += top // 5
+        # [n, y] is the chance that n customers want y units, for y below the top stock.
+        wanted = _powers(padded(self._anyone, top), min(top, self._arrivals.shape[1] - 1))
+        last = _at_last_customer(wanted, self._empties)
+        last = np.hstack([np.arange(len(last))[:, None] == 0, last])
+        self._length = length = fft_length(self._arrivals.shape[1] + last.shape[1])
+        self._arrival_spectra = padded_rfft(self._arrivals, length).view(float)
+        self._last_spectra = padded_rfft(last, length).conj()
+        self._left, self._wanted = _at_last_customer(wanted, sum_from_right(self._exceeds)), wanted
 
-    def _wanted_within(self, top: int) -> Floats:
-        """[n, y] is the chance that n customers want y units, for y below the top stock."""
-        if self._wanted.shape[1] < (top := max(top, 1)):
-            width = top + top // 2
-            count = min(width, self._arrivals.shape[1] - 1)
-            self._wanted = _powers(padded(self._anyone, width), count)
-        return self._wanted[:top, :top]
+
+def _at_last_customer(wanted: Floats, by_units: Floats) -> Floats:
+    """[..., s, K − 1] is Σ_k by_units[..., k − 1]·P(the K-th customer meets k of s units)."""
+    from_zero = np.zeros((*by_units.shape[:-1], wanted.shape[1] + 1))
+    from_zero[..., 1:] = padded(by_units, wanted.shape[1])
+    return (wanted @ _convolution(from_zero)[..., :-1, :]).mT
 
 
 def _powers(pmf: Floats, count: int) -> Floats:

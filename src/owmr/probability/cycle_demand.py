@@ -12,6 +12,7 @@ from owmr.arrays import (
     Ints,
     chunks,
     fft_length,
+    run_starts,
     similar_sizes,
     spans,
     sum_from_right,
@@ -93,7 +94,7 @@ def _by_recurrence(
     longest, width = (np.maximum.reduceat(each, first) for each in (interval, highest + 1))
     is_chosen = has_period_losses(streams, which[first], lead[first] + longest)
     is_chosen &= longest * width < 4 * np.add.reduceat(most, first)
-    chosen, counts = is_chosen.nonzero()[0], np.diff(first, append=len(which))
+    chosen, counts = is_chosen.nonzero()[0], np.bincount(source)
     for group in similar_sizes(width[chosen], 2 * _PADDING_CELLS, longest[chosen] + 1):
         sources = chosen[group]
         for part in chunks(len(group), int(width[sources].max() * (longest[sources].max() + 1))):
@@ -183,8 +184,7 @@ class _ByTransform:
 
 def _sources(which: Ints, lead: Ints) -> tuple[Ints, Ints]:
     """Runs of rows with one stream and lead: each row's run, and each run's first row."""
-    is_first = np.ones(len(which), dtype=bool)
-    is_first[1:] = (which[1:] != which[:-1]) | (lead[1:] != lead[:-1])
+    is_first = run_starts(which) | run_starts(lead)
     return is_first.cumsum() - 1, is_first.nonzero()[0]
 
 

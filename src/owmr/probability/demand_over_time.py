@@ -68,7 +68,11 @@ class DemandOverTime:
         panels: PanelCache[DemandPanel],
     ) -> None:
         self._streams, self.members, self.width = streams, which, width
-        self._waits, self._grid, self._panels = waits, TimeGrid(pace, waits.edges[-1]), panels
+        self._waits, self._pace, self._panels = waits, pace, panels
+
+    @cached_property
+    def _grid(self) -> TimeGrid:
+        return TimeGrid(self._pace, self._waits.edges[-1])
 
     @cached_property
     def most(self) -> Ints:

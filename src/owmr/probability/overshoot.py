@@ -81,7 +81,7 @@ class JointLaws:
 
 
 class _Convolutions:
-    """Some streams' backlogs below one width: `pmf[stream, vector, b]` for each vector of a basis."""
+    """Some streams' backlogs below one width, as `pmf[stream, vector, b]`."""
 
     def __init__(self, demand: DemandOverTime, width: int) -> None:
         self._demand, self._every, self.width = demand, np.arange(len(demand.members)), width

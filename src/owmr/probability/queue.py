@@ -1,6 +1,6 @@
 """The tables of a warehouse's queue, from which `backlogs` finds each retailer's part of it."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -52,7 +52,9 @@ class Queue:
         panels = PanelCache[DemandPanel]()
         for similar in similar_sizes(widths, _PADDING_CELLS, nodes):
             parts = -(-int(widths[similar] @ nodes[similar]) // _GROUP_CELLS)
-            for members in np.array_split(similar, min(parts, len(similar))):
+            for members in (
+                np.array_split(similar, min(parts, len(similar))) if parts > 1 else [similar]
+            ):
                 self.group_of[members] = len(self.groups)
                 self.member_of[members] = np.arange(len(members))
                 pace = Pace.fastest(customers[members], leads[members], log_odds)
@@ -79,8 +81,7 @@ class Queue:
     @cached_property
     def counts(self) -> CustomerCounts | None:
         """The queue in customers, if they and their units are few."""
-        # Each customer as one unit. One who is left out may want many, so the tail is smaller.
-        heads = Streams([self.pooled.customers], self.pooled.tail / 25)
+        heads = _heads(self.pooled)
         most = int(heads.most(POOLED, self._windows[-1])[0]) + 1
         is_quick = (
             most <= _FEW_CUSTOMERS
@@ -139,3 +140,9 @@ class Queue:
             and self.streams.tail >= self.stockouts.basis.negligible
         )
         return JointLaws(self.stockouts, is_shared=is_shared)
+
+
+@lru_cache(maxsize=1)
+def _heads(pooled: Streams) -> Streams:
+    """Each customer as one unit. One who is left out may want many, so the tail is smaller."""
+    return Streams([pooled.customers], pooled.tail / 25)

@@ -173,8 +173,8 @@ def _tilted(rates: Floats) -> Floats:
 
     Sizes are taken a block at a time, so that one table of e^θk − 1 serves them all.
     """
-    total = np.zeros((len(rates), 2 * len(_TILTS)))
-    for first in range(0, rates.shape[1], _SIZES_A_BLOCK):
+    total: Floats = rates[:, :_SIZES_A_BLOCK] @ _TILTED_BLOCK[: rates.shape[1]]
+    for first in range(_SIZES_A_BLOCK, rates.shape[1], _SIZES_A_BLOCK):
         block, shift = rates[:, first : first + _SIZES_A_BLOCK], _tilted_sizes(np.array(first))
         total += (
             block @ _TILTED_BLOCK[: block.shape[1]] * (shift + 1)

@@ -85,6 +85,8 @@ class Role:
         cls = self.classes.get(choice.name) or self._installed(choice.name)
         if attrs.has(cls) and attrs.fields(cls):
             return read_record(choice.options, attrs.resolve_types(cls))
+        if choice.name in self.classes and not choice.options:
+            return cls()
         if choice.options and (attrs.has(cls) or not inspect.signature(cls).parameters):
             raise SpecError(f"{choice.name!r} takes no options; remove {', '.join(choice.options)}")
         try:

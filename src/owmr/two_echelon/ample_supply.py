@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from owmr.arrays import Floats, Ints, spans
+from owmr.arrays import Floats, Ints, run_starts, spans
 from owmr.model import limits
 from owmr.probability.cycle_demand import CycleDemand, cycle_demands
 from owmr.two_echelon.deterministic import Line, affordable, retailer_cycle_stock
@@ -74,8 +74,8 @@ class AmpleSupplies:
         keys = kind * limits.BASE_STOCK + interval - 1
         is_new = np.append(self._keys, -1)[self._keys.searchsorted(keys)] != keys
         if is_new.any():
-            new = np.unique(keys[is_new])
-            known = self._known
+            new = np.sort(keys[is_new])
+            new, known = new[run_starts(new)], self._known
             found = ample_supply(
                 self._system, new // limits.BASE_STOCK, new % limits.BASE_STOCK + 1
             )

@@ -1,6 +1,7 @@
 """Costs that demand would force even if it were certain. They grow in step with the interval."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from attrs import frozen
@@ -32,6 +33,7 @@ def cycle_stock(mean: Floats, holding: Floats, backorder: Floats, target: Floats
     return Line(mean * rate / 2, -mean * holding / 2)
 
 
+@lru_cache(maxsize=2)
 def retailer_cycle_stock(system: System) -> Line:
     return cycle_stock(system.mean, system.holding, system.backorder_cost, system.target)
 
@@ -43,6 +45,7 @@ def shared_part(system: System) -> Floats:
     return np.minimum(1, system.warehouse_holding / system.holding)
 
 
+@lru_cache(maxsize=2)
 def economic_intervals(system: System) -> Ints:
     """Each kind's best allowed interval, were it alone and its demand certain."""
     wanted = np.sqrt(system.order_cost / retailer_cycle_stock(system).slope)
@@ -63,7 +66,9 @@ def affordable(order_cost: Floats, line: Line, budget: Floats) -> tuple[Ints, In
     with np.errstate(divide="ignore", over="ignore"):
         low, high = 2 * order_cost / larger, larger / (2 * line.slope)
     high = np.ceil(np.minimum(high, limits.BASE_STOCK))
-    return np.minimum(low, high).clip(min=1).astype(np.int64), high.clip(min=1).astype(np.int64)
+    return np.maximum(np.minimum(low, high), 1).astype(np.int64), np.maximum(high, 1).astype(
+        np.int64
+    )
 
 
 def relaxed_interval(order_cost: Floats, own: Floats, shared: Floats, upstream: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from owmr.arrays import distinct
 from owmr.model.network import Network
 from owmr.model.policy import Policy
 from owmr.probability.backlogs import backlogs_at
@@ -22,8 +23,8 @@ def exact_averages(network: Network, policy: Policy) -> dict[str, Averages]:
         system.by_retailer(levels),
     )
 
-    steps, case = np.unique(np.gcd(upstream, interval), return_inverse=True)
-    offsets = np.unique(np.concatenate([np.arange(0, upstream, step) for step in steps]))
+    steps, case = distinct(np.gcd(upstream, interval))
+    offsets, _ = distinct(np.concatenate([np.arange(0, upstream, step) for step in steps]))
     # Above this level nothing is ever short, so the tables need go no further.
     exposure = system.warehouse_lead + offsets[-1] + system.lead[kind] + interval
     tabled = np.minimum(level, system.streams.most(kind, exposure) + 1)

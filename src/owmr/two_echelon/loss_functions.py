@@ -31,51 +31,49 @@ _SHORT_SUM = 32
 
 
 @frozen(eq=False)
-class _GroupFigures:
-    """`tables[figure, slot, top − y]` is a row's figure at level y under ample supply."""
-
-    pmf: Floats
-    tables: Floats
-    top: int
-
-
-@frozen(eq=False)
 class Figures:
     """The figures of some rows, in order of their groups, at levels up to `reach`.
 
-    A row's backlog has its group's pmf[case[row]], and its tables are at slot[row].
+    A group's rows begin at starts[group]. A row's backlog has the law pmfs[group][case[row]].
+    Under ample supply, its figure at level y is tables[group][figure, origin[row] − y].
     """
 
-    groups: list[_GroupFigures]
+    pmfs: list[Floats]
+    tables: list[Floats]
     starts: Ints
     case: Ints
-    slot: Ints
+    origin: Ints
     reach: Ints
 
     def mean(self, figure: int, rows: Ints, level: Ints, count: int = 1) -> Floats:
-        """[row, i] is the figure at level + i, for i below the count. Rows must ascend."""
-        case, slot, mean = self.case[rows], self.slot[rows], np.empty((len(rows), count))
-        edges = pairwise(rows.searchsorted(self.starts).tolist())
-        for group, (begin, end) in zip(self.groups, edges, strict=True):
-            width = group.pmf.shape[1]
-            step = CHUNK_CELLS // (2 * width) + 1
-            for part in (slice(at, min(at + step, end)) for at in range(begin, end, step)):
-                stretches = windows(group.tables[figure], width + count - 1)
-                ample = windows(stretches[slot[part], group.top + 1 - count - level[part]], width)
-                pmf = group.pmf.take(case[part], axis=0)
+        """[i, row] is the figure at level + i, for i below the count. Rows must ascend."""
+        case, first = self.case[rows], self.origin[rows] - (level + (count - 1))
+        mean, edges = (
+            np.empty((count, len(rows))),
+            pairwise(rows.searchsorted(self.starts).tolist()),
+        )
+        for pmfs, tables, (begin, end) in zip(self.pmfs, self.tables, edges, strict=True):
+            width = pmfs.shape[1]
+            for at in range(begin, end, step := CHUNK_CELLS // (2 * width) + 1):
+                part = slice(at, min(at + step, end))
+                ample = windows(windows(tables[figure], width + count - 1)[first[part]], width)
+                pmf = pmfs.take(case[part], axis=0)
                 if width < _SHORT_SUM:
-                    np.einsum("rb,rib->ri", pmf, ample, out=mean[part])
+                    np.einsum("rb,rib->ri", pmf, ample, out=mean.T[part])
                 else:
-                    np.vecdot(pmf[:, None], ample, out=mean[part])
-        return mean[:, ::-1]
+                    np.vecdot(pmf[:, None], ample, out=mean.T[part])
+        return mean[::-1]
 
     def ample(self, figure: int, level: Ints, count: int) -> Floats:
         """The same for every row, with no backlog."""
-        levels, parts = level[:, None] + np.arange(count), pairwise(self.starts.tolist())
-        return np.vstack(
+        cells, parts = (
+            self.origin - level - np.arange(count)[:, None],
+            pairwise(self.starts.tolist()),
+        )
+        return np.hstack(
             [
-                group.tables[figure, self.slot[begin:end, None], group.top - levels[begin:end]]
-                for group, (begin, end) in zip(self.groups, parts, strict=True)
+                tables[figure, cells[:, begin:end]]
+                for tables, (begin, end) in zip(self.tables, parts, strict=True)
             ]
         )
 
@@ -99,7 +97,7 @@ class LossFunctions:
         self.system, self.kind, self.highest, self.interval = system, kind, highest, interval
         top = np.zeros_like(system.kinds)
         np.maximum.at(top, kind, highest + MARGIN)
-        ratio = system.backorder_cost / system.holding.clip(min=1e-300)
+        ratio = system.backorder_cost / np.maximum(system.holding, 1e-300)
         spread = 1 + np.sqrt(system.streams.variance * (system.lead + 1))
         may_cut = (ratio <= _HIGHEST_CUT_RATIO) & ((1 + ratio) * top <= _WIDEST_CUT * spread)
         cells = np.where(may_cut, top, _WHOLE)
@@ -111,7 +109,7 @@ class LossFunctions:
         self._group = self.queue.group_of[kind]
         self._tops = [int(top[each.members].max()) for each in groups]
         self._may_cut, self._cuts_all = may_cut, [may_cut[each.members].all() for each in groups]
-        self._slot, self._used = np.full(len(kind), -1), [0] * len(groups)
+        self._origin, self._used = np.full(len(kind), -1), [0] * len(groups)
         # Room that is never written takes no memory.
         self._tables = [
             np.empty((1 + service, rows, top + group.width + 2 * MARGIN + 2))
@@ -126,7 +124,7 @@ class LossFunctions:
         result = np.empty((len(self._tables[0]), len(row)))
         for part, figures in self.figures(backlogs, case, row, level):
             for figure, each in enumerate(result):
-                each[part] = figures.mean(figure, np.arange(len(part)), level[part])[:, 0]
+                each[part] = figures.mean(figure, np.arange(len(part)), level[part])[0]
         return result
 
     def figures(
@@ -136,21 +134,22 @@ class LossFunctions:
         self._build(row)
         order = self._group[row].argsort(kind="stable")
         row, case, reach = row[order], case[order], reach[order]
-        groups, starts = [], [0]
+        origin, pmfs, tables, starts = self._origin[row], [], [], [0]
         for index, held in runs(self._group[row]):
             cut = int(reach[held].max()) if self._cuts_all[index] else _WHOLE
             group, kind = self.queue.groups[index], self.kind[row[held]]
             pmf, case[held], is_cut = self._pmf(backlogs, group, case[held], kind, cut)
             reach[held] = cut if is_cut else _WHOLE
-            groups.append(_GroupFigures(pmf, self._tables[index], self._tops[index]))
+            pmfs.append(pmf)
+            tables.append(self._tables[index].reshape(len(self._tables[index]), -1))
             starts.append(held.stop)
-            if held.stop == len(row) or sum(each.pmf.size for each in groups) > _HELD_CELLS:
+            if held.stop == len(row) or sum(each.size for each in pmfs) > _HELD_CELLS:
                 part, edges = slice(starts[0], held.stop), np.array(starts) - starts[0]
                 yield (
                     order[part],
-                    Figures(groups, edges, case[part], self._slot[row[part]], reach[part]),
+                    Figures(pmfs, tables, edges, case[part], origin[part], reach[part]),
                 )
-                groups, starts = [], [held.stop]
+                pmfs, tables, starts = [], [], [held.stop]
 
     def _pmf(
         self, backlogs: Backlogs, group: DemandOverTime, case: Ints, kind: Ints, cut: int
@@ -164,13 +163,14 @@ class LossFunctions:
             kinds = group.members[members]
             pmf = _with_tail(pmf, backlogs.pmf_mean[cases[:, None], kinds].T)
             # A kind that may not be cut is whole within its group's width, and its tail is noise.
-            pmf[~self._may_cut[kinds], :, -2:] = 0
+            if cut == _WHOLE:
+                pmf[~self._may_cut[kinds], :, -2:] = 0
         return pmf.reshape(-1, pmf.shape[2]), member * len(cases) + case, is_cut
 
     def _build(self, row: Ints) -> None:
-        if len(new := row[self._slot[row] < 0]):
+        if len(new := row[self._origin[row] < 0]):
             # A small group is quicker to table at once than piece by piece.
-            is_wanted = self._is_small & (self._slot < 0)
+            is_wanted = self._is_small & (self._origin < 0)
             is_wanted[new] = True
             new = is_wanted.nonzero()[0]
             new = new[self._group[new].argsort(kind="stable")]
@@ -192,7 +192,7 @@ class LossFunctions:
             if len(tables) > UNFILLED:
                 tables[UNFILLED, some, first : top + 1] = table.unfilled[:, ::-1]
                 tables[UNFILLED, some, top + 1 :] = 1
-        self._slot[new] = slots
+        self._origin[new] = slots * tables.shape[2] + top
         self._used[group] += len(new)
 
 

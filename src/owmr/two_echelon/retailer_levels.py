@@ -49,13 +49,13 @@ def best_levels(
         )
         is_out_of_reach[part] = (level == top) & (top < high[part])
         if system.is_poisson or best.marginal_saving[part].all():
-            best.backorders[part] = figures.mean(BACKORDERS, np.arange(len(part)), level)[:, 0]
+            best.backorders[part] = figures.mean(BACKORDERS, np.arange(len(part)), level)[0]
         else:
             around = figures.mean(BACKORDERS, np.arange(len(part)), level - 1, 3)
             saving = _marginal_saving(
                 system, kind[part], around, figures.ample(BACKORDERS, level - 1, 3)
             )
-            best.backorders[part] = around[:, 1]
+            best.backorders[part] = around[1]
             best.marginal_saving[part] = np.maximum(best.marginal_saving[part], saving)
     if len(at := is_out_of_reach.nonzero()[0]):
         level = best.level[at]
@@ -77,7 +77,7 @@ def usual_levels(losses: LossFunctions, backlogs: Backlogs, case: Ints, row: Int
     variance = mean * system.streams.variance[kind] / rate
     variance += rate**2 * (backlogs.wait_variance[case] + (interval**2 - 1) / 12)
     # Tukey's lambda distribution gives the normal quantile closely enough.
-    risk = np.minimum(np.minimum(system.stockout_limit, system.unfilled_limit), 0.999)[kind]
+    risk = system.risk[kind]
     level: Floats = mean + ((1 - risk) ** 0.135 - risk**0.135) / 0.1975 * np.sqrt(variance)
     return level.astype(np.int64)
 
@@ -98,8 +98,7 @@ def _least_level(
     while len(rows):
         first = guess - MARGIN
         share, limit = _shortages(system, figures, rows, kind[rows], first, count)
-        # A product counts along so short an axis faster than `sum` does.
-        failed = (share > limit) @ np.ones(count, dtype=np.int64)
+        failed = (share > limit).sum(axis=0)
         least, most = low[rows], high[rows]
         found = np.minimum(np.maximum(first + failed, least), most)
         low[rows] = least = np.where(failed > 0, found, least)
@@ -109,7 +108,7 @@ def _least_level(
         rows, least, most, steps = rows[left], least[left], most[left], steps + 1
         guess = (least + most) // 2
         if steps <= _NEWTON_STEPS:
-            start, end, wanted = _probit(np.hstack([share[left, :: count - 1], limit[left]])).T
+            start, end, wanted = _probit(np.array([share[0], share[-1], limit])[:, left])
             root = first[left] + 1 + (count - 1) * (start - wanted) / np.maximum(start - end, 1e-9)
             guess = np.where(
                 start - end > 1e-9, np.minimum(np.maximum(root, least + 1), most), guess
@@ -120,26 +119,22 @@ def _least_level(
 def _shortages(
     system: System, figures: Figures, rows: Ints, kind: Ints, first: Ints, count: int
 ) -> tuple[Floats, Floats]:
-    """[row, i] is the chance of a stockout or the unfilled share at level first + i; and its limit.
+    """[i, row] is the chance of a stockout or the unfilled share at level first + i; and its limit.
 
     Where a row has both limits, it is the figure that exceeds its limit at more of these levels.
     """
     found = []
     if system.has_backorder_costs:
         backorders = figures.mean(BACKORDERS, rows, first, count + 1)
-        found.append((backorders[:, :-1] - backorders[:, 1:], system.stockout_limit[kind, None]))
+        found.append((backorders[:-1] - backorders[1:], system.stockout_limit[kind]))
     if system.has_targets:
-        found.append(
-            (figures.mean(UNFILLED, rows, first, count), system.unfilled_limit[kind, None])
-        )
+        found.append((figures.mean(UNFILLED, rows, first, count), system.unfilled_limit[kind]))
     if len(found) == 1:
         return found[0]
     stockouts, unfilled = (
-        (share > limit).sum(axis=1) - 1e-3 * np.isinf(limit[:, 0]) for share, limit in found
+        (share > limit).sum(axis=0) - 1e-3 * np.isinf(limit) for share, limit in found
     )
-    share, limit = (
-        np.where((stockouts > unfilled)[:, None], *pair) for pair in zip(*found, strict=True)
-    )
+    share, limit = (np.where(stockouts > unfilled, *pair) for pair in zip(*found, strict=True))
     return share, limit
 
 
@@ -152,16 +147,16 @@ def _probit(chance: Floats) -> Floats:
 
 
 def _marginal_saving(system: System, kind: Ints, backorders: Floats, ample: Floats) -> Floats:
-    """κ, from the backorders [row, i] at the level less 1 plus i, with the backlog and without.
+    """κ, from the backorders [i, row] at the level less 1 plus i, with the backlog and without.
 
     A further unit in the queue costs b if X is above the level, and saves H if below. At the
     level itself it counts as whatever makes the mean 0. Under ample supply X is smaller, and
     independent of the queue, so the mean there bounds what the unit can save.
     """
     holding, backorder = system.holding[kind], system.backorder_cost[kind]
-    from_level, above = -np.diff(backorders).T
+    from_level, above = backorders[:-1] - backorders[1:]
     spare = holding / (holding + backorder) - above
     tie = np.clip(spare / np.maximum(from_level - above, 1e-300), 0, 1)
-    from_level, above = -np.diff(ample).T
+    from_level, above = ample[:-1] - ample[1:]
     saving: Floats = holding - (holding + backorder) * (above + tie * (from_level - above))
     return np.clip(saving, 0, holding)

@@ -74,6 +74,7 @@ class System:
         self._calendar_of = table[7].astype(np.int64)
         self.is_poisson = self.streams.is_poisson
         self.total_mean = float(self.copies @ self.mean)
+        self._total_customers: Floats = self.copies @ self.streams.customers
 
         self.has_targets = bool(self.target.any())
         self.has_backorder_costs = bool(self.backorder_cost.any())
@@ -81,6 +82,8 @@ class System:
         self.stockout_limit: Floats = np.where(self.backorder_cost > 0, cheapest, np.inf)
         """The cheapest level is the least at which P(X > level) is no more than this."""
         self.unfilled_limit: Floats = np.where(self.target > 0, 1 - self.target, np.inf)
+        self.risk: Floats = np.minimum(np.minimum(self.stockout_limit, self.unfilled_limit), 0.999)
+        """The stricter of those two limits."""
         self.least_order_cost = self.ordering(self.kinds, np.ones_like(self.kinds))
         """T times a retailer's order cost per period is never below this."""
 
@@ -91,16 +94,14 @@ class System:
 
     def sufficient_level(self, kind: Ints, exposure: Ints) -> Ints:
         """A level safely above the best, if no more than this many periods' demand is ever due."""
-        risk = np.minimum(np.minimum(self.stockout_limit, self.unfilled_limit), 1) / 2
-        return self.streams.sufficient_stock(kind, exposure, risk[kind])
+        return self.streams.sufficient_stock(kind, exposure, self.risk[kind] / 2)
 
     def ordering(self, kind: Ints, interval: Ints) -> Floats:
         """A retailer's order cost per period."""
         return self._per_period(self.order_cost[kind], self.streams.customers[kind], interval)
 
     def warehouse_ordering(self, interval: Ints) -> Floats:
-        customers = self.copies @ self.streams.customers
-        return self._per_period(self.warehouse_order_cost, customers, interval)
+        return self._per_period(self.warehouse_order_cost, self._total_customers, interval)
 
     def surcharge(self, kind: Ints, interval: Ints) -> Floats | float:
         """What a retailer pays a period for using an interval. See `surcharges.py`."""
@@ -154,6 +155,8 @@ class System:
     def _by_calendar(
         self, choose: Callable[[Calendar, Ints], Ints], kind: Ints, wanted: Ints
     ) -> Ints:
+        if len(self._calendars) == 1:
+            return choose(self._calendars[0], wanted)
         found = np.empty_like(wanted)
         for index, calendar in enumerate(self._calendars):
             rows = self._calendar_of[kind] == index
@@ -181,7 +184,8 @@ def system_of(network: Network) -> System:
 def next_allowed(calendar: Calendar, wanted: Ints) -> Ints:
     """The first allowed interval at or above each wanted one, or else the longest."""
     if calendar.only is None:
-        return np.clip(wanted, calendar.min, calendar.max)
+        allowed = np.maximum(wanted, calendar.min)
+        return allowed if calendar.max is None else np.minimum(allowed, calendar.max)
     listed = np.array(calendar.between(1, calendar.only[-1]))
     return listed.take(np.searchsorted(listed, wanted), mode="clip")
 

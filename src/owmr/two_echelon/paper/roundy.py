@@ -9,6 +9,8 @@ from owmr.model.network import Network
 from owmr.two_echelon.deterministic import relaxed_interval, shared_part
 from owmr.two_echelon.system import System, system_of
 
+_GRID = np.linspace(0, 1, 33)
+
 
 @frozen(eq=False)
 class Relaxation:
@@ -37,7 +39,8 @@ def relax(system: System, passes: int = 11) -> Relaxation:
     # The derivative rises with T₀, so each pass narrows its root to one cell of a grid.
     low, high = 1e-3, float(limits.INTERVAL)
     for _ in range(passes):
-        grid = np.geomspace(low, high, 33)
+        grid = low * (high / low) ** _GRID
+        grid[-1] = high
         in_l, not_in_g = grid[:, None] > joins_l, grid[:, None] >= leaves_g
         in_e = not_in_g & ~in_l
         holding = in_e @ (copies * rate) + in_l @ (copies * shared)

@@ -62,10 +62,13 @@ class Batch:
         """Price the points, and give the best solution at them if it is below the ceiling."""
         cost, limit = self.points.cost, ceiling * (1 - SLACK)
         margins = self._known.cost[[self._left, self._right]] - ceiling
-        is_near = margins.max(axis=0) < _NEAR * self._overshoot_cost()
-        is_near &= self._is_rough and ceiling < math.inf and self._losses.queue.is_quick_to_refine
-        others = (~is_near).nonzero()[0]
-        self._price_likely(others, ceiling, _LOOSENESS * np.fmax(np.fmin(*margins[:, others]), 0))
+        is_near = np.zeros(len(cost), dtype=bool)
+        if self._is_rough and ceiling < math.inf and self._losses.queue.is_quick_to_refine:
+            is_near = margins.max(axis=0) < _NEAR * self._overshoot_cost()
+        if len(others := (~is_near).nonzero()[0]):
+            self._price_likely(
+                others, ceiling, _LOOSENESS * np.fmax(np.fmin(*margins[:, others]), 0)
+            )
 
         # A point that is clearly better goes first, as its price may rule out the others.
         is_costly = np.count_nonzero(cost < limit) * len(self._candidates.copies) > _FEW_PRICES
@@ -92,7 +95,7 @@ class Batch:
         expected = points.intercept[at] + points.slope[at] * backlog
         expected += rise * (backlog - points.priced[at])
         wanted = candidates.least(np.maximum(expected, bound))
-        wanted -= np.reshape(tolerance, (-1, 1)) / candidates.copies.sum()
+        wanted -= np.asarray(tolerance)[..., None] / len(system.kind_of)
 
         # A point that costs this much excludes every stock down to the one on its left.
         stocks = points.stock[at] - self._known.stock[self._left[at]] + 1

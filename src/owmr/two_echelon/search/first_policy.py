@@ -21,7 +21,7 @@ def cross_dock_solution(system: System, warehouse_intervals: Ints, economic: Int
     longest wait, and the solution's cost is only an upper bound.
     """
     interval = multiples_near(system, warehouse_intervals, economic).T
-    kind = np.broadcast_to(system.kinds[:, None], interval.shape)
+    kind = system.kinds[:, None].repeat(len(warehouse_intervals), axis=1)
     offset = warehouse_intervals - np.gcd(warehouse_intervals, interval)
     delay = system.warehouse_lead + offset
     ample = ample_supply(system, kind.ravel(), interval.ravel(), delay.ravel())
@@ -54,7 +54,7 @@ def likely_intervals(system: System, economic: Ints) -> Ints:
     intervals = nearest_allowed(system.warehouse_calendar, wanted)
     if not np.isfinite(system.warehouse_surcharge(intervals)).all():
         intervals = np.append(intervals, system.least_surcharged_interval)
-    return np.unique(intervals)
+    return np.array(sorted(set(intervals.tolist())))
 
 
 def ample_supply_bound(system: System, least: Floats | float = 0) -> float:

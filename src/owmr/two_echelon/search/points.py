@@ -1,5 +1,7 @@
 """What is known of every retailer's cost at points: pairs of a warehouse interval and stock."""
 
+from operator import attrgetter
+
 import attrs
 import numpy as np
 from attrs import frozen
@@ -66,7 +68,7 @@ class PointStore:
         slots = is_free.nonzero()[0][: len(new)]
         for stored, values in zip(_arrays(self.points), _arrays(new), strict=True):
             stored[slots] = values
-        self._used = np.append(self._used, slots)
+        self._used = np.concatenate([self._used, slots])
         return slots
 
     def keep_only(self, slots: Ints) -> None:
@@ -78,5 +80,4 @@ class PointStore:
         return grown
 
 
-def _arrays(points: Points) -> tuple[np.ndarray, ...]:
-    return attrs.astuple(points, recurse=False)
+_arrays = attrgetter(*attrs.fields_dict(Points))

@@ -13,10 +13,10 @@ def range_bounds(
     system: System, candidates: Candidates, points: Points, left: Ints, right: Ints
 ) -> Floats:
     """For each i, a floor on the cost at the stocks strictly between left[i] and right[i]."""
-    parts = chunks(len(left), 4 * len(candidates.kind))
-    return np.concatenate(
-        [_bounds(system, candidates, points, left[at], right[at]) for at in parts]
-    )
+    bounds = np.empty(len(left))
+    for at in chunks(len(left), 4 * len(candidates.kind)):
+        bounds[at] = _bounds(system, candidates, points, left[at], right[at])
+    return bounds
 
 
 def _bounds(
@@ -39,7 +39,7 @@ def _bounds(
     lines = intercept + np.minimum(slope * most, slope * least)
     apart = candidates.least(np.maximum(lines, candidates.floor + system.warehouse_holding * least))
     retailers = apart @ candidates.copies
-    bound = np.maximum(bound, warehouse_cost(system, interval, stock + 1) + retailers)
+    bound = np.maximum(bound, at_left + system.warehouse_holding * (stock >= 0) + retailers)
 
     # Stock that moves up from one retailer's shelf serves it no better. So its cost and the
     # warehouse's, together, fall from the left only by what that stock saves in holding.

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from owmr.arrays import Floats, Ints
+from owmr.arrays import Floats, Ints, run_starts
 from owmr.two_echelon.cost import warehouse_cost
 from owmr.two_echelon.search.cuts import first_cuts, later_cuts
 from owmr.two_echelon.search.low_stocks import too_little_stock
@@ -16,10 +16,12 @@ from owmr.two_echelon.search.points import SLACK, PointStore, Solution
 from owmr.two_echelon.search.stock_bounds import range_bounds
 from owmr.two_echelon.search.subproblems import Subproblems
 
-_BATCH_CELLS, _SMALL_CELLS = 4_000_000, 50_000
+_BATCH_CELLS, _SMALL_CELLS = 4_000_000, 300_000
 _MOST_CUTS, _FIRST_CUTS, _FIRST_INTERVALS, _NEAR_NONE = 16, 7, 3, 8
-_RANGE = np.dtype([("left", np.int64), ("right", np.int64), ("bound", float)])
-"""The stocks strictly between two stored points, and a floor on their cost."""
+_RANGE = np.dtype(
+    [*((name, np.int64) for name in ("left", "right", "first", "last")), ("bound", float)]
+)
+"""Two stored points, the first and last stock between them that may do, and a floor on those."""
 
 
 class StockSearch:
@@ -51,6 +53,10 @@ class StockSearch:
     def is_finished(self) -> bool:
         return not len(self._open)
 
+    @property
+    def _ceiling(self) -> float:
+        return self.best.cost if self.best else math.inf
+
     def finish(self) -> Solution:
         while not self.is_finished:
             self.step()
@@ -65,31 +71,30 @@ class StockSearch:
                 return None
         owner, stock = self._next_stocks()
         cut, rest = self._open[: owner[-1] + 1], self._open[owner[-1] + 1 :]
-        ceiling = self.best.cost if self.best else math.inf
+        left, right, is_lowest = cut["left"][owner], cut["right"][owner], run_starts(owner)
         points, better = self._subproblems.solve(
-            self._store.points, cut["left"][owner], cut["right"][owner], stock, ceiling
+            self._store.points, left, right, stock, self._ceiling
         )
         slots = self._store.add(points)
 
         # Each new point ends one piece, and the last in its range begins another.
-        is_last = np.append(owner[1:] != owner[:-1], True)
-        before = np.where(
-            np.append(True, is_last[:-1]), cut["left"][owner], np.append(0, slots[:-1])
+        before = np.where(is_lowest, left, slots[np.arange(-1, len(slots) - 1)])
+        pieces = self._ranges(
+            np.concatenate([before, slots[owner.searchsorted(np.arange(len(cut)), "right") - 1]]),
+            np.concatenate([slots, cut["right"]]),
+            np.concatenate([cut["bound"][owner], cut["bound"]]),
         )
-        left, right = np.append(before, slots[is_last]), np.append(slots, cut["right"])
-        pieces = self._ranges(left, right, np.append(cut["bound"][owner], cut["bound"]))
         self.best, self._rounds = better or self.best, self._rounds + 1
-        self._open = self._promising(np.concatenate([rest, pieces]))
-        self._store.keep_only(np.append(self._open["left"], self._open["right"]))
+        self._open = self._promising(np.concatenate([rest, pieces]) if len(rest) else pieces)
+        self._store.keep_only(np.concatenate([self._open["left"], self._open["right"]]))
         return better
 
     def _rule_out_low_stocks(self) -> None:
         """After one round the best cost is near enough to the optimum for this."""
-        subproblems, ceiling = self._subproblems, self.best.cost if self.best else math.inf
-        self._too_little = too_little_stock(
-            self._system, subproblems.candidates, subproblems.intervals, ceiling
-        )
-        self._open = self._promising(self._open)
+        candidates, intervals = self._subproblems.candidates, self._subproblems.intervals
+        self._too_little = too_little_stock(self._system, candidates, intervals, self._ceiling)
+        if self._too_little.max() >= 0:
+            self._open = self._promising(self._open)
 
     def _ranges(self, left: Ints, right: Ints, inherited: Floats) -> np.ndarray:
         points = self._store.points
@@ -103,9 +108,8 @@ class StockSearch:
 
     def _promising(self, ranges: np.ndarray) -> np.ndarray:
         """The ranges that may hold a better solution, the most promising first."""
-        first, last = self._stocks_in(ranges)
-        ceiling = self.best.cost * (1 - SLACK) if self.best else math.inf
-        ranges = ranges[(ranges["bound"] < ceiling) & (first <= last)]
+        ranges["first"], ranges["last"] = first, last = self._stocks_in(ranges)
+        ranges = ranges[(ranges["bound"] < self._ceiling * (1 - SLACK)) & (first <= last)]
         return ranges[ranges["bound"].argsort(kind="stable")]
 
     def _stocks_in(self, ranges: np.ndarray) -> tuple[Ints, Ints]:
@@ -132,7 +136,7 @@ class StockSearch:
             self._open[: _FIRST_INTERVALS if is_first else self._batch_size],
             self._store.points,
         )
-        first, last = self._stocks_in(ranges)
+        first, last = ranges["first"], ranges["last"]
         # A round has a fixed price, so where points are cheap a range is cut in several places.
         most = min(max(self._batch_size // 8, 1), _MOST_CUTS)
         if self.best is None or is_first:
@@ -145,11 +149,11 @@ class StockSearch:
             stock = (first[owner] + share * (last - first + 1)[owner]).astype(np.int64)
         # A short range from no stock begins there, for that point is cheap and bounds those above.
         # So does one whose low stocks are ruled out, as no bound would close them.
-        is_lowest = np.append(True, owner[1:] != owner[:-1])
+        is_lowest = run_starts(owner)
         is_cut_off = first > points.stock[ranges["left"]] + 1
         stock[is_lowest & ((stock < _NEAR_NONE) & (first[owner] == 0) | is_cut_off[owner])] = 0
         stock = np.minimum(np.maximum(stock, first[owner]), last[owner])
-        is_new = np.append(True, (stock[1:] != stock[:-1]) | (owner[1:] != owner[:-1]))
+        is_new = is_lowest | run_starts(stock)
         return owner[is_new][: self._batch_size], stock[is_new][: self._batch_size]
 
     def _lead_with_likely(self) -> None:

@@ -75,7 +75,10 @@ class Subproblems:
     def backlogs(self, interval: Ints, stock: Ints) -> tuple[Backlogs, Ints]:
         """The queue at some points, and [point, row], the case of it that applies."""
         order, place = stock.argsort(kind="stable"), self.intervals.searchsorted(interval)
-        first, counts = self._first_pattern[place], np.diff(self._first_pattern)[place]
+        first, counts = (
+            self._first_pattern[place],
+            self._first_pattern[place + 1] - self._first_pattern[place],
+        )
         point, position = spans(counts[order])
         point = order[point]
         step = self._step_of[first[point] + position]
