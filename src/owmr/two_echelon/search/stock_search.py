@@ -17,7 +17,7 @@ from owmr.two_echelon.search.stock_bounds import range_bounds
 from owmr.two_echelon.search.subproblems import Subproblems
 
 _BATCH_CELLS, _SMALL_CELLS = 4_000_000, 300_000
-_MOST_CUTS, _FIRST_CUTS, _FIRST_INTERVALS, _NEAR_NONE = 16, 7, 3, 8
+_MOST_CUTS, _FIRST_CUTS, _FIRST_INTERVALS = 16, 7, 3
 _RANGE = np.dtype(
     [*((name, np.int64) for name in ("left", "right", "first", "last")), ("bound", float)]
 )
@@ -139,7 +139,7 @@ class StockSearch:
         first, last = ranges["first"], ranges["last"]
         # A round has a fixed price, so where points are cheap a range is cut in several places.
         most = min(max(self._batch_size // 8, 1), _MOST_CUTS)
-        if self.best is None or is_first:
+        if is_first:
             interval = points.interval[ranges["left"]]
             owner, stock = first_cuts(self._system, interval, min(most + 1, _FIRST_CUTS))
         else:
@@ -147,11 +147,9 @@ class StockSearch:
             left, right, bound = np.array(costs) - self.best.cost
             owner, share = later_cuts(left, right, bound, most)
             stock = (first[owner] + share * (last - first + 1)[owner]).astype(np.int64)
-        # A short range from no stock begins there, for that point is cheap and bounds those above.
-        # So does one whose low stocks are ruled out, as no bound would close them.
+        # A range whose low stocks are ruled out is cut just above them, or no bound would close it.
         is_lowest = run_starts(owner)
-        is_cut_off = first > points.stock[ranges["left"]] + 1
-        stock[is_lowest & ((stock < _NEAR_NONE) & (first[owner] == 0) | is_cut_off[owner])] = 0
+        stock[is_lowest & (first > points.stock[ranges["left"]] + 1)[owner]] = 0
         stock = np.minimum(np.maximum(stock, first[owner]), last[owner])
         is_new = is_lowest | run_starts(stock)
         return owner[is_new][: self._batch_size], stock[is_new][: self._batch_size]
