@@ -91,7 +91,11 @@ class Batch:
         """
         system, candidates, points = self._system, self._candidates, self.points
         bound, backlog = self._row_cost[at], points.backlog[at]
-        rise = 1.4 * ample_saving(system, candidates.kind) + 0.3 * system.holding[candidates.kind]
+        # The bound from the left decides most for a lone retailer, and needs more of its rows.
+        growth = 1.4 if len(system.kind_of) > 1 else 2.4
+        rise = (
+            growth * ample_saving(system, candidates.kind) + 0.3 * system.holding[candidates.kind]
+        )
         expected = points.intercept[at] + points.slope[at] * backlog
         expected += rise * (backlog - points.priced[at])
         wanted = candidates.least(np.maximum(expected, bound))
