@@ -15,6 +15,7 @@ from owmr.arrays import (
     Floats,
     Ints,
     chunks,
+    distinct,
     fft_length,
     padded,
     padded_rfft,
@@ -245,7 +246,7 @@ def _geometric_basis(depth: int) -> tuple[Floats, Floats, Ints, Floats]:
     low, high = math.log(36 / depth), math.log(36)
     count = math.ceil(10 * (high - low)) + 10
     decay = np.exp(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
-    sampled = np.unique(np.geomspace(1, depth, 25 * depth.bit_length()).astype(np.int64)) - 1
+    sampled, _ = distinct(np.geomspace(1, depth, 25 * depth.bit_length()).astype(np.int64) - 1)
     weight = np.sqrt(np.gradient(sampled))
 
     def geometric(sizes: Ints) -> Floats:
