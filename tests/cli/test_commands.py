@@ -125,7 +125,7 @@ def test_a_missing_extra_gives_the_line_that_installs_it(cli, monkeypatch):
         (["--help"], "numpy|networkx|yaml|rich"),
         (
             ["solve", SPEC],
-            "scipy|matplotlib|openpyxl|distributed|rich|jinja2|narwhals|pandas|polars",
+            "networkx|scipy|matplotlib|openpyxl|distributed|rich|jinja2|narwhals|pandas|polars",
         ),
     ],
 )

@@ -3,9 +3,8 @@
 import datetime
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-import networkx as nx
 from attrs import field, frozen
 
 from owmr.model import limits
@@ -15,7 +14,16 @@ from owmr.model.counter import with_counters_apart
 from owmr.model.errors import Origin, Problem, refuse, some
 from owmr.model.facility import CUSTOMER_KEYS, HOLDING_KEYS, RHYTHM_KEYS, Facility
 from owmr.model.fields import UNWRITTEN, Range, Share, expect, origin_field, range_problems, within
-from owmr.model.tree import shape_problems, supply_tree
+from owmr.model.tree import (
+    Customers,
+    customers_by_supplier,
+    is_well_shaped,
+    shape_problems,
+    supply_tree,
+)
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Period = Literal["day", "week", "month"]
 PERIODS_A_YEAR: dict[str, int] = {"day": 365, "week": 52, "month": 12}
@@ -61,22 +69,26 @@ class Network:
         if not 1 <= len(self.facilities) <= limits.FACILITIES:
             message = f"must list 1 to {limits.FACILITIES:,} facilities"
             refuse([self.origin.problem(message, "facilities")])
+        is_tree = is_well_shaped(self.facilities, self._customers)
         refuse(
             [
                 *range_problems(self),
                 *self._setting_problems(),
-                *shape_problems(self.tree, self.facilities),
+                *(() if is_tree else shape_problems(self.tree, self.facilities)),
                 *(each for facility in self.facilities for each in self._key_problems(facility)),
             ]
         )
         refuse(self._negative_holding_problems())
 
     def __getitem__(self, name: str) -> Facility:
-        facility: Facility = self.tree.nodes[name]["facility"]
-        return facility
+        return self._by_name[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self.facilities if isinstance(name, Facility) else name in self.tree
+        return (
+            name in self.facilities
+            if isinstance(name, Facility)
+            else isinstance(name, str) and name in self._by_name
+        )
 
     def __iter__(self) -> Iterator[Facility]:
         return iter(self.facilities)
@@ -86,12 +98,20 @@ class Network:
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
-        return f"<Network{title}: {some(self.tree)}>"
+        return f"<Network{title}: {some(self._customers)}>"
 
     @cached_property
     def tree(self) -> "nx.DiGraph[str]":
         """The frozen supply tree. Each node holds its spec as `facility`."""
         return supply_tree(self.facilities)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Facility]:
+        return {each.name: each for each in reversed(self.facilities)}
+
+    @cached_property
+    def _customers(self) -> Customers:
+        return customers_by_supplier(self.facilities)
 
     @cached_property
     def top_down(self) -> tuple[Facility, ...]:
@@ -133,7 +153,7 @@ class Network:
 
     def is_supplier(self, facility: Facility) -> bool:
         """Whether the facility supplies another."""
-        return bool(self.tree.succ[facility.name])
+        return bool(self._customers[facility.name])
 
     def supplier_of(self, facility: Facility) -> Facility | None:
         """The facility that supplies this one; None at the top."""
@@ -146,7 +166,7 @@ class Network:
 
     def customers_of(self, facility: Facility) -> tuple[Facility, ...]:
         """The facilities that this one supplies directly."""
-        return tuple(self[name] for name in self.tree.successors(facility.name))
+        return tuple(self._customers[facility.name])
 
     def orders(self, facility: Facility) -> bool:
         """Whether any demand reaches the facility. If none does, it never orders."""
@@ -214,7 +234,7 @@ class Network:
             yield facility.problem(message, *RHYTHM_KEYS)
         yield from _shelf_problems(facility)
 
-        if self.tree.out_degree[facility.name]:
+        if self.is_supplier(facility):
             for key in CUSTOMER_KEYS:
                 if getattr(facility, key) is not None:
                     message = "needs customers; give this warehouse a demand, or remove the key"

@@ -82,7 +82,7 @@ class Policy:
         problems: list[Problem] = []
         for name in (each.name for each in reversed(network.top_down)):
             entry = entries[name]
-            below = sum(echelon[customer] for customer in network.tree.successors(name))
+            below = sum(echelon[each.name] for each in network.customers_of(network[name]))
             stated = entry.base_stock
             local[name] = (entry.echelon_base_stock or 0) - below if stated is None else stated
             echelon[name] = local[name] + below
@@ -97,7 +97,7 @@ class Policy:
         for entry in self.facilities:
             if entry.name in seen:
                 yield entry.problem("is listed twice; keep one entry", "name")
-            elif entry.name not in network.tree:
+            elif entry.name not in network:
                 advice = suggestion(entry.name, missing) if missing else "remove it"
                 yield entry.problem(f"is not in the network; {advice}", "name")
             seen.add(entry.name)

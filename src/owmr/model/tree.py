@@ -1,17 +1,44 @@
 """Who supplies whom: the networkx tree, and the checks on its shape."""
 
-from collections.abc import Iterator, Sequence
-
-import networkx as nx
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from owmr.model import limits
 from owmr.model.counter import is_counter
 from owmr.model.errors import Problem, some, suggestion
 from owmr.model.facility import Facility
 
+# Importing networkx takes as long as solving several items, so it waits until a graph is wanted.
+if TYPE_CHECKING:
+    import networkx as nx
+
+Customers = Mapping[str, Sequence[Facility]]
+
+
+def customers_by_supplier(facilities: Sequence[Facility]) -> Customers:
+    """For each facility's name, those that it supplies."""
+    customers: dict[str, list[Facility]] = {each.name: [] for each in facilities}
+    for facility in facilities:
+        if facility.supplier in customers:
+            customers[facility.supplier].append(facility)
+    return customers
+
+
+def is_well_shaped(facilities: Sequence[Facility], customers: Customers) -> bool:
+    """Whether `shape_problems` is sure to find none."""
+    level, reached = [each for each in facilities if each.supplier is None], 0
+    if len(customers) < len(facilities) or len(level) not in (1, len(facilities)):
+        return False
+    for _ in range(limits.LEVELS):
+        reached += len(level)
+        level = [each for supplier in level for each in customers[supplier.name]]
+    return reached == len(facilities)
+
 
 def supply_tree(facilities: Sequence[Facility]) -> "nx.DiGraph[str]":
     """A node for each facility, with its spec as `facility`, and an edge from its supplier."""
+    import networkx as nx
+
     tree: nx.DiGraph[str] = nx.DiGraph()
     for facility in facilities:
         if facility.name not in tree:
@@ -27,6 +54,8 @@ def supply_tree(facilities: Sequence[Facility]) -> "nx.DiGraph[str]":
 
 def shape_problems(tree: "nx.DiGraph[str]", facilities: Sequence[Facility]) -> Iterator[Problem]:
     """Whatever keeps the facilities from being one tree, or stores that all buy direct."""
+    import networkx as nx
+
     spec = {name: tree.nodes[name]["facility"] for name in tree}
     roots = [facility.name for facility in spec.values() if facility.supplier is None]
     roots.sort(key=lambda name: (-tree.out_degree[name], spec[name].demand is not None))

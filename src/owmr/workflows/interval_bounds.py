@@ -74,5 +74,9 @@ def _described(network: Network, bounds: Bounds, ceiling: float) -> IntervalBoun
 
     splits = tuple(_described(network, part, ceiling) for part in bounds.parts)
     return IntervalBounds(
-        bounds.lower_bound, ceiling, tuple(map(at, network.tree)), splits, bounds.settings
+        bounds.lower_bound,
+        ceiling,
+        tuple(at(each.name) for each in network),
+        splits,
+        bounds.settings,
     )

@@ -139,7 +139,7 @@ class StockSearch:
         first, last = ranges["first"], ranges["last"]
         # A round has a fixed price, so where points are cheap a range is cut in several places.
         most = min(max(self._batch_size // 8, 1), _MOST_CUTS)
-        if is_first:
+        if self.best is None or is_first:
             interval = points.interval[ranges["left"]]
             owner, stock = first_cuts(self._system, interval, min(most + 1, _FIRST_CUTS))
         else:
