@@ -123,15 +123,11 @@ class _Counted(Backlogs):
         # No more stock than this is ever used.
         super().__init__(queue, np.minimum(stock, queue.most[-1] + 1), interval, step)
         self._counts, customers = counts, queue.pooled.customers[0]
-        self._waiting = counts.waiting(self._stock, self._shares)
-        n = np.arange(self._waiting.shape[1])
-        moments = np.array([n**0, n / customers, n * (n - 1) / customers**2])
-        stockout, wait, square = moments @ self._waiting.T
+        means = counts.means(self._stock, self._shares)
+        stockout, wait, square = means[:, 0], means[:, 1] / customers, means[:, 2] / customers**2
         self._no_stockout, self.wait_variance = 1 - stockout, np.maximum(square - wait**2, 0)
-        self.mean = self.rough_mean = wait[:, None] * queue.streams.mean
-        self.is_exact = queue.streams.is_poisson
-        if not self.is_exact:
-            self.mean = self.mean + counts.mean_overshoot(self._stock, self._shares)
+        self.rough_mean = wait[:, None] * queue.streams.mean
+        self.mean, self.is_exact = self.rough_mean + means[:, 3:], queue.streams.is_poisson
 
     def include_overshoot(self, cases: Ints) -> None:
         self.is_exact = True
@@ -142,11 +138,11 @@ class _Counted(Backlogs):
         checkpoint()
         counts, support = self._counts, int(group.most.max()) + 1
         width = min(width, support)
+        stock, shares = self._stock[cases], self._shares[cases]
         if self.is_exact and not self._queue.streams.is_poisson:
-            stock, shares = self._stock[cases], self._shares[cases]
             pmf = counts.backlogs(group.members, stock, shares, width)[members]
         else:
-            pmf = self._waiting[cases] @ counts.parts(group.members, width)[members]
+            pmf = counts.waiting(stock, shares) @ counts.parts(group.members, width)[members]
         pmf[..., 0] += self._no_stockout[cases]
         return pmf, width < support
 

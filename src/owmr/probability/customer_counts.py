@@ -29,7 +29,11 @@ class CustomerCounts:
         self._empties = sum_from_right(self._anyone)[1:]
         self._exceeds = sum_from_right(self._own)[:, 2:]
         self._parts: dict[bytes, Floats] = {}
-        self._comes = sum_from_right(arrivals)[:, 1:]
+        # [i, window, K] are P(N ≥ K), E(N − K)⁺ and E[(N − K)⁺·(N − K − 1)].
+        self._beyond = beyond = np.zeros((3, *arrivals.shape))
+        beyond[0] = sum_from_right(arrivals)
+        beyond[1, :, :-1] = sum_from_right(beyond[0, :, 1:])
+        beyond[2, :, :-1] = 2 * sum_from_right(beyond[1, :, 1:])
         self._wanted = np.empty((0, 0))
 
     def waiting(self, stock: Ints, shares: Floats) -> Floats:
@@ -39,12 +43,14 @@ class CustomerCounts:
         spectra *= self._last_spectra[stock]
         return np.fft.irfft(spectra, self._length)[:, : self._arrivals.shape[1]]
 
-    def mean_overshoot(self, stock: Ints, shares: Floats) -> Floats:
-        """[case, stream] is the mean of the units that the K-th customer is left wanting."""
+    def means(self, stock: Ints, shares: Floats) -> Floats:
+        """[case, i] are the chance of a stockout, E[n], E[n·(n − 1)], and each stream's overshoot.
+
+        n is the number of customers who wait whole.
+        """
         self._reach(stock[-1])
-        comes = shares @ self._comes[: shares.shape[1], : self._left.shape[2]]
-        overshoot: Floats = np.vecdot(self._left[:, stock], comes).T
-        return overshoot
+        means: Floats = (shares[:, None] @ self._means[stock, : shares.shape[1]])[:, 0]
+        return means
 
     def parts(self, which: Ints, width: int) -> Floats:
         """[stream, n, b] is the chance that a stream has b units among n customers' orders."""
@@ -99,7 +105,10 @@ class CustomerCounts:
         self._length = length = fft_length(self._arrivals.shape[1] + last.shape[1])
         self._arrival_spectra = padded_rfft(self._arrivals, length).view(float)
         self._last_spectra = padded_rfft(last, length).conj()
-        self._left, self._wanted = _at_last_customer(wanted, sum_from_right(self._exceeds)), wanted
+        beyond = self._beyond[..., : last.shape[1]].mT
+        overshoot = _at_last_customer(wanted, sum_from_right(self._exceeds)) @ beyond[0, 1:]
+        self._means = np.concatenate([last @ beyond, overshoot]).transpose(1, 2, 0).copy()
+        self._wanted = wanted
 
 
 def _at_last_customer(wanted: Floats, by_units: Floats) -> Floats:

@@ -6,8 +6,8 @@ the pmf of their sum is a convolution, for each term of the joint law of the wai
 
 That is costly. But a backlog's pmf is linear in the joint law, and the laws that a search meets
 lie close together. So they are written in a basis that grows as needed, and the convolutions are
-done once for each of its vectors. Those in turn are made of a few functions of the wait, and demand
-is transformed once for each of these.
+done once for each of its vectors. Where those are made of a few functions of the wait, demand is
+transformed once for each of these.
 """
 
 import numpy as np
@@ -18,6 +18,7 @@ from owmr.arrays import (
     chunks,
     extended_basis,
     fft_length,
+    padded,
     padded_rfft,
     sum_from_right,
 )
@@ -27,6 +28,7 @@ from owmr.probability.stockouts import Stockouts
 
 # What a basis leaves out oscillates in the wait, and so changes a pmf far less than its own size.
 _SMOOTHING = 30
+_FEW_WAITS = 70
 
 
 class JointLaws:
@@ -34,14 +36,15 @@ class JointLaws:
 
     Attributes:
         terms: [term, i] are functions of the shelf, in its coordinates.
-        waits: [j, wait node] are functions of the wait.
+        waits: [j, wait node] are functions of the wait. Once there are many it is None, and j is
+            the node itself.
         vectors: [vector, 1 + term, j] are the weights of their products.
     """
 
     def __init__(self, stockouts: Stockouts, *, is_shared: bool) -> None:
         self.stockouts, self.is_shared = stockouts, is_shared
-        self.terms = np.empty((0, stockouts.basis.size))
-        self.waits, self.vectors = np.empty((0, stockouts.waits.times.size)), np.empty((0, 1, 0))
+        self.terms, self.vectors = np.empty((0, stockouts.basis.size)), np.empty((0, 1, 0))
+        self.waits = np.empty((0, stockouts.waits.times.size)) if is_shared else None
         self._tabled: dict[DemandOverTime, _Convolutions] = {}
 
     def add(self, laws: Floats, terms: Floats) -> Floats | None:
@@ -49,19 +52,33 @@ class JointLaws:
 
         A basis that is not to be shared just takes the laws as its vectors, and gives None.
         """
-        self.terms, by_wait = terms, laws.reshape(-1, laws.shape[2])
+        self.terms = terms
         if not self.is_shared:
-            self.waits, self.vectors = by_wait, laws
+            self.vectors = laws
             return None
         tolerance = _SMOOTHING * self.stockouts.basis.negligible
-        self.waits = extended_basis(self.waits, by_wait, tolerance / 3)
-        flat, shape = (by_wait @ self.waits.T).reshape(len(laws), -1), self.vectors.shape
-        known = np.zeros((shape[0], 1 + len(terms), len(self.waits)))
+        laws = self._in_waits(laws, tolerance / 3)
+        flat, shape = laws.reshape(len(laws), -1), self.vectors.shape
+        known = np.zeros((shape[0], *laws.shape[1:]))
         known[:, : shape[1], : shape[2]] = self.vectors
         basis = extended_basis(known.reshape(shape[0], flat.shape[1]), flat, tolerance)
-        self.vectors = basis.reshape(len(basis), *known.shape[1:])
+        self.vectors = basis.reshape(len(basis), *laws.shape[1:])
         coefficients: Floats = flat @ basis.T
         return coefficients
+
+    def _in_waits(self, laws: Floats, tolerance: float) -> Floats:
+        """From [law, 1 + term, wait node] to [law, 1 + term, j], with more `waits` as needed."""
+        if self.waits is not None and len(self.waits) > _FEW_WAITS:
+            self.waits, self.vectors = None, self.vectors @ self.waits
+        if self.waits is None:
+            return laws
+        # Only the nodes that some law or function reaches need take part.
+        is_used = laws[:, 0].any(axis=0) | self.waits.any(axis=0)
+        used = len(is_used) - int(is_used[::-1].argmax())
+        rows = laws[..., :used].reshape(-1, used)
+        waits = extended_basis(self.waits[:, :used], rows, tolerance)
+        self.waits = padded(waits, len(is_used))
+        return (rows @ waits.T).reshape(*laws.shape[:2], len(waits))
 
     def pmf(self, demand: DemandOverTime, width: int) -> tuple[Floats, int]:
         """[stream, vector, b] is the pmf of the backlog for b below the width, and where it ends.
@@ -69,8 +86,10 @@ class JointLaws:
         The chance of no stockout is left out.
         """
         tabled = self._tabled.get(demand)
-        is_behind = tabled is None or tabled.pmf.shape[1] < len(self.vectors)
-        support = tabled.support if tabled and not is_behind else demand.support(self.waits)
+        if tabled and tabled.pmf.shape[1] == len(self.vectors):
+            support = tabled.support
+        else:
+            support = demand.support(self.vectors[:, 0] if self.waits is None else self.waits)
         if tabled is None or tabled.width < min(width, support):
             spare = width // 4 * self.is_shared
             tabled = self._tabled[demand] = _Convolutions(
@@ -99,17 +118,17 @@ class _Convolutions:
 
     def _convolved(self, laws: JointLaws, vectors: Floats) -> Floats:
         """The sum over terms of (the term's change) ∗ (the demand over its wait)."""
-        if laws.is_shared and (done := self._later.shape[1]) < len(laws.waits):
+        if laws.waits is not None and (done := self._later.shape[1]) < len(laws.waits):
             added = self._transformed(laws.waits[done:], slice(None))
             self._later = np.concatenate([self._later, added], axis=1)
         if self._change.shape[1] <= len(laws.terms):
             self._change = self._changes(laws)
         pmf = np.empty((len(self._every), len(vectors), self.width))
         for part in chunks(len(pmf), 2 * self._change[0].size):
-            for some in chunks(len(vectors), 2 * self._change[part].size):
+            for some in chunks(len(vectors), self._change[part].size):
                 checkpoint()
                 weights = vectors[some].reshape(-1, vectors.shape[2])
-                if laws.is_shared:
+                if laws.waits is not None:
                     later = (weights @ self._later[part].view(float)).view(complex)
                 else:
                     later = self._transformed(weights, part)

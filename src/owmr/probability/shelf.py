@@ -170,7 +170,7 @@ class _Tabled:
 
     @cached_property
     def _occupancy(self) -> Floats:
-        return self._descending(self._parts @ self._spectra)
+        return self._descending((self._parts @ self._spectra.view(float)).view(complex))
 
     def _descending(self, spectra: Complexes) -> Floats:
         """Demand falls from column to column, so that k runs forward."""
@@ -198,23 +198,25 @@ class _Transformed:
     def __init__(
         self, pooled: Streams, basis: ShelfBasis, spectra: Complexes, parts: Floats, length: int
     ) -> None:
-        self._spectra, self._integrals, self._length = spectra, parts @ spectra, length
+        self._length = length
         self._orders = _transform(sum_from_right(pooled.rates[0]), length, spectra.shape[1])
         self._functions = _transform(basis.functions, length, spectra.shape[1])
+        self._integrals = (parts @ spectra.view(float)).view(complex)
+        self._by_node, self._by_function = spectra.conj(), self._functions.conj()
         self.cells = 2 * (spectra.size + self._integrals.size)
 
     def stockout_density(self, stocks: Ints) -> Floats:
-        return _real_products(self._inverse(stocks) * self._orders, self._spectra)
+        return _real_products(self._inverse(stocks) * self._orders, self._by_node)
 
     def at_nodes(self, stocks: Ints) -> Floats:
-        return _real_products(self._inverse(stocks)[:, None] * self._functions, self._spectra).mT
+        return _real_products(self._inverse(stocks)[:, None] * self._functions, self._by_node).mT
 
     def integrated(self, stocks: Ints) -> Floats:
-        return _real_products(self._inverse(stocks)[:, None] * self._integrals, self._functions)
+        return _real_products(self._inverse(stocks)[:, None] * self._integrals, self._by_function)
 
     def _inverse(self, stocks: Ints) -> Complexes:
         """[stock, frequency] inverts a real transform at s − 1."""
-        weights = np.empty((len(stocks), self._spectra.shape[1]), dtype=np.complex128)
+        weights = np.empty((len(stocks), len(self._orders)), dtype=np.complex128)
         weights[:] = np.exp(2j * np.pi * ((stocks[:, None] - 1) % self._length / self._length))
         weights[:, 0] = 2 / self._length
         weights.cumprod(axis=1, out=weights)
@@ -229,9 +231,9 @@ def _transform(values: Floats, length: int, frequencies: int) -> Complexes:
 
 
 def _real_products(first: Complexes, second: Complexes) -> Floats:
-    """[..., row] is the real part of Σ first[..., frequency]·second[row, frequency]."""
+    """[..., row] is the real part of Σ first[..., frequency]·conj(second[row, frequency])."""
     flat = first.view(np.float64).reshape(-1, 2 * first.shape[-1])
-    return (flat @ second.conj().view(np.float64).T).reshape(*first.shape[:-1], len(second))
+    return (flat @ second.view(np.float64).T).reshape(*first.shape[:-1], len(second))
 
 
 @lru_cache(maxsize=8)
