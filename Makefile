@@ -18,10 +18,10 @@ lint: .venv/dev-installed
 docs: .venv/dev-installed
 	$(BIN)/mkdocs build --strict --quiet
 
-# The wheel, without extras, in an environment of its own and from outside the checkout.
+# The wheel, built with no compiler and installed without extras, in an environment of its own.
 wheel-check: .venv/dev-installed
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
-	$(BIN)/python -m build --outdir "$$scratch" >/dev/null && \
+	CC=false $(BIN)/python -m build --outdir "$$scratch" >/dev/null && \
 	$(PYTHON) -m venv "$$scratch/env" && cd "$$scratch" && \
 	env/bin/pip install --quiet ./*.whl && \
 	env/bin/owmr init network.yaml && env/bin/owmr solve network.yaml && \
@@ -38,10 +38,10 @@ schemas: .venv/installed
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
+.venv/installed: pyproject.toml src/owmr/_kernels.c | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[xlsx,charts]'
 	touch $@
 
-.venv/dev-installed: pyproject.toml | $(BIN)/python
+.venv/dev-installed: pyproject.toml src/owmr/_kernels.c | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed

@@ -10,6 +10,7 @@ That gives the start of a pmf without its tail, which under lumpy demand is many
 import numpy as np
 from attrs import frozen
 
+from owmr import kernels
 from owmr.arrays import Floats, Ints
 
 MOST_CUSTOMERS = 600
@@ -31,8 +32,15 @@ class NegativeBinomial:
         factors[..., 1] = ratio = self.ratio[which, None]
         factors[..., 0] = self.singles[which, None] * times - ratio
         by_units[0, 1:] /= np.arange(1, width)
-        steps = (factors.reshape(-1, 2) @ by_units).reshape(len(which), -1, width)
-        steps[..., 0] = np.exp(-self.customers[which, None] * times)
+        none, steps = (
+            np.exp(-self.customers[which, None] * times),
+            np.empty((*factors.shape[:2], width)),
+        )
+        if kernels.compiled:
+            kernels.compiled.negative_binomial(factors, by_units[0], none, steps)
+            return steps
+        np.matmul(factors.reshape(-1, 2), by_units, out=steps.reshape(-1, width))
+        steps[..., 0] = none
         steps.cumprod(axis=-1, out=steps)
         # Numbers near underflow are slow to work with.
         return np.maximum(steps, 1e-100, out=steps)

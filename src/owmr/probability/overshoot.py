@@ -69,11 +69,12 @@ class JointLaws:
     def _in_waits(self, laws: Floats, tolerance: float) -> Floats:
         """From [law, 1 + term, wait node] to [law, 1 + term, j], with more `waits` as needed."""
         if self.waits is not None and len(self.waits) > _FEW_WAITS:
-            self.waits, self.vectors = None, self.vectors @ self.waits
+            self.vectors = self.vectors @ self.waits
+            self.waits = None
         if self.waits is None:
             return laws
         # Only the nodes that some law or function reaches need take part.
-        is_used = laws[:, 0].any(axis=0) | self.waits.any(axis=0)
+        is_used = np.asarray(laws.any(axis=(0, 1)) | self.waits.any(axis=0))
         used = len(is_used) - int(is_used[::-1].argmax())
         rows = laws[..., :used].reshape(-1, used)
         waits = extended_basis(self.waits[:, :used], rows, tolerance)

@@ -5,13 +5,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from owmr import kernels
 from owmr.arrays import Bools, Ints
 from owmr.probability.negative_binomial import MOST_CUSTOMERS
 from owmr.probability.streams import Streams
 
 # A tail that is found by subtraction is precise enough only within these.
 _FEWEST_CUSTOMERS, _LEAST_TAIL = 1e-3, 1e-13
-_KEPT_CELLS, _MOST_SPARE, _FEW_PERIODS = 60_000, 3, 50
+_KEPT_CELLS, _MOST_SPARE = 60_000, 3
 
 
 class PeriodLosses:
@@ -27,14 +28,15 @@ class PeriodLosses:
     ) -> None:
         times = first[:, None] + np.arange(periods, dtype=float)
         pmf = streams.negative_binomial.pmf(which, times, levels)
+        mean = streams.mean[which, None] * times
+        self.loss, self.summed = loss, summed = np.empty((2, len(which), periods, levels + 1))
+        if kernels.compiled:
+            kernels.compiled.period_losses(pmf, mean, loss, summed)
+            return
         # The loss at 0 is the mean. From each y to the next it falls by P(D > y).
-        self.loss = loss = np.empty((len(which), periods, levels + 1))
         pmf[..., 0] -= 1
-        pmf.cumsum(axis=2, out=loss[..., 1:])
-        loss[..., 0] = streams.mean[which, None] * times
-        loss.cumsum(axis=2, out=loss)
-        # Along a short axis a product is quicker than `cumsum`.
-        self.summed = np.tri(periods) @ loss if periods < _FEW_PERIODS else loss.cumsum(axis=1)
+        loss[..., 0], loss[..., 1:] = mean, pmf.cumsum(axis=2)
+        loss.cumsum(axis=2, out=loss).cumsum(axis=1, out=summed)
 
 
 def has_period_losses(streams: Streams, which: Ints | slice, longest: Ints | int) -> Bools:

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 from attrs import frozen
 
+from owmr import kernels
 from owmr.arrays import CHUNK_CELLS, Floats, Ints, distinct, runs, windows
 from owmr.probability.backlogs import Backlogs
 from owmr.probability.cycle_demand import cycle_demands
@@ -53,6 +54,13 @@ class Figures:
             pairwise(rows.searchsorted(self.starts).tolist()),
         )
         for pmfs, tables, (begin, end) in zip(self.pmfs, self.tables, edges, strict=True):
+            if kernels.compiled:
+                part = slice(begin, end)
+                for i, each in enumerate(mean[:, part]):
+                    kernels.compiled.mean_figures(
+                        pmfs, tables[figure], case[part], first[part] + i, each
+                    )
+                continue
             width = pmfs.shape[1]
             for at in range(begin, end, step := CHUNK_CELLS // (2 * width) + 1):
                 part = slice(at, min(at + step, end))
@@ -140,7 +148,7 @@ class LossFunctions:
             group, kind = self.queue.groups[index], self.kind[row[held]]
             pmf, case[held], is_cut = self._pmf(backlogs, group, case[held], kind, cut)
             reach[held] = cut if is_cut else _WHOLE
-            pmfs.append(pmf)
+            pmfs.append(np.ascontiguousarray(pmf))
             tables.append(self._tables[index].reshape(len(self._tables[index]), -1))
             starts.append(held.stop)
             if held.stop == len(row) or sum(each.size for each in pmfs) > _HELD_CELLS:
@@ -200,8 +208,12 @@ def _with_tail(head: Floats, mean: Floats) -> Floats:
     """The start of each pmf, and two more cells that have the mass and the mean of all the rest."""
     width = head.shape[-1]
     pmf = np.empty((*mean.shape, width + 2))
-    flat = head.reshape(-1, width)
-    rest = 1 - (flat @ np.ones(width)).reshape(mean.shape)
-    excess = mean - (flat @ np.arange(width, dtype=float)).reshape(mean.shape) - width * rest
-    pmf[..., :width], pmf[..., -2], pmf[..., -1] = head, rest - excess, excess
+    powers = np.ones((2, width))
+    powers[1] = np.arange(width)
+    if kernels.compiled:
+        kernels.compiled.with_tail(np.ascontiguousarray(head), mean.ravel(), powers, pmf)
+        return pmf
+    mass, moment = ((head.reshape(-1, width) @ each).reshape(mean.shape) for each in powers)
+    excess = mean - moment - width * (1 - mass)
+    pmf[..., :width], pmf[..., -2], pmf[..., -1] = head, 1 - mass - excess, excess
     return pmf

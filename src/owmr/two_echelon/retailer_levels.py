@@ -5,9 +5,12 @@ their limits. On the scale of normal quantiles both fall about linearly with the
 method finds it in a step or two.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from attrs import frozen
 
+from owmr import kernels
 from owmr.arrays import Floats, Ints
 from owmr.probability.backlogs import Backlogs
 from owmr.two_echelon.cost import mean_shortfall
@@ -92,6 +95,15 @@ def _least_level(
     system: System, figures: Figures, kind: Ints, low: Ints, high: Ints, guess: Ints
 ) -> Ints:
     """Tests a few levels around the guess, narrows low..high, and guesses again."""
+    if kernels.compiled:
+        level, limits = guess.copy(), (system.stockout_limit[kind], system.unfilled_limit[kind])
+        by_row, parts = (
+            (figures.case, figures.origin, *limits, low, high, level),
+            pairwise(figures.starts.tolist()),
+        )
+        for pmfs, tables, (begin, end) in zip(figures.pmfs, figures.tables, parts, strict=True):
+            kernels.compiled.least_levels(pmfs, tables, *(each[begin:end] for each in by_row))
+        return level
     low, high, count = low.copy(), high.copy(), 2 * MARGIN
     rows, steps = (low < high).nonzero()[0], 0
     guess = guess[rows]
