@@ -5,6 +5,7 @@ import csv
 import datetime
 import json
 import math
+import statistics
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -17,6 +18,7 @@ from networks import chain
 import owmr
 
 SPECS = Path(__file__).resolve().parent.parent / "specs"
+_ROUNDS = 5
 TEMPLATE = SPECS / "template.yaml"
 
 
@@ -139,10 +141,17 @@ def real_sales(options):
             writer.writeheader()
             writer.writerows(rows)
         baseline = ["env", "-u", "PYTHONPATH", options.baseline, "-m", "owmr"]
-        theirs, _ = _batch("plain.csv", 2, "theirs.csv", baseline)
+        # One run's time varies by a third, so each of the baseline's lies among several of ours.
+        ours, theirs = [], []
+        for _ in range(_ROUNDS):
+            ours += [_batch("plain.csv", 2)[0] for _ in range(2)]
+            theirs.append(_batch("plain.csv", 2, "theirs.csv", baseline)[0])
+            ours += [_batch("plain.csv", 2)[0] for _ in range(2)]
         for own, other in zip(_rows("plans.csv"), _rows("theirs.csv"), strict=True):
             assert math.isclose(float(own["total_cost"]), float(other["total_cost"]), rel_tol=1e-9)
-        yield "against the baseline", f"{theirs / solving:.1f} times as fast as {theirs:.3g} s"
+        mean, their_mean = statistics.mean(ours), statistics.mean(theirs)
+        yield "a mean, in turns with the baseline", f"{mean:.3g} s"
+        yield "against the baseline", f"{their_mean / mean:.2f} times as fast as {their_mean:.3g} s"
 
 
 def _write_items(count):

@@ -62,9 +62,14 @@ class Streams:
             self.variance[members] = table @ sizes**2
             singles[members], ratio[members] = table[:, 0], geometric_ratios(table)
             tilted[members] = _tilted(table)
-        # [stream, θ] are Λ(e^θ) and −Λ(e^−θ).
-        self._upward, self._downward = tilted[:, : len(_TILTS)], tilted[:, len(_TILTS) :]
-        self._odds = -np.log(np.maximum(tail * np.minimum(self.customers, 1), TAIL))[:, None]
+        # [stream, θ] are Λ(e^θ)/θ and −Λ(e^−θ)/θ.
+        self._upward, self._downward = (
+            tilted[:, : len(_TILTS)] / _TILTS,
+            tilted[:, len(_TILTS) :] / _TILTS,
+        )
+        self._odds = (
+            -np.log(np.maximum(tail * np.minimum(self.customers, 1), TAIL))[:, None] / _TILTS
+        )
         self.negative_binomial = NegativeBinomial(singles, ratio, self.customers)
 
     def pooled(self, copies: Ints) -> "Streams":
@@ -79,11 +84,10 @@ class Streams:
 
     def table(self, which: Ints) -> Floats:
         """[i, k − 1] is the rate of stream which[i]'s orders of k units."""
-        sizes = self.largest_order[which]
-        table = np.zeros((len(which), sizes.max()))
-        table[np.arange(table.shape[1]) < sizes[:, None]] = np.concatenate(
-            [self.rates[each] for each in which.tolist()]
-        )
+        rates = [self.rates[each] for each in which.tolist()]
+        table = np.zeros((len(rates), max(map(len, rates))))
+        for row, each in zip(table, rates, strict=True):
+            row[: len(each)] = each
         return table
 
     def likely_table(self, which: Ints) -> Floats:
@@ -112,38 +116,39 @@ class Streams:
 
         By Chernoff's bound, P(D(t) > y) ≤ exp(t·Λ(e^θ) − θ·y) for every θ > 0.
         """
-        most, times = np.empty_like(which), time + np.zeros(len(which))
-        for part in chunks(len(which), len(_TILTS)):
-            bounds = (
-                times[part, None] * self._upward[which[part]] + self._odds[which[part]]
-            ) / _TILTS
-            most[part] = bounds.min(axis=1)
-        return most
+        return _least_bound(which, time + np.zeros(len(which)), self._upward, self._odds)
 
     def least(self, which: Ints, time: Floats | float, risk: float | None = None) -> Ints:
         """A demand over the time that is undercut with at most this risk, or a negligible one."""
-        odds = self._odds[which] if risk is None else -math.log(risk)
-        bounds = (np.reshape(time, (-1, 1)) * self._downward[which] - odds) / _TILTS
+        odds = self._odds[which] if risk is None else -math.log(risk) / _TILTS
+        bounds = np.reshape(time, (-1, 1)) * self._downward[which] - odds
         least: Ints = np.maximum(bounds.max(axis=-1), 0).astype(np.int64)
         return least
 
     def sufficient_stock(self, which: Ints, time: Ints, risk: Floats) -> Ints:
-        """A stock that meets the time's demand and then one more unit, but for this risk.
+        """A stock that meets the time's demand and then one more unit, but for risk[stream].
 
         That unit may be any of its customer's. Its place in the order, V, multiplies Chernoff's
         bound by E exp(θ·(V − 1)) = Λ(e^θ) / (λ·(e^θ − 1)).
         """
-        stock = np.empty_like(which)
-        for part in chunks(len(which), len(_TILTS)):
-            odds = self._log_place[which[part]] - np.log(risk[part, None])
-            bounds = (time[part, None] * self._upward[which[part]] + odds) / _TILTS
-            stock[part] = bounds.min(axis=1) + 1
-        return stock
+        odds = (self._log_place - np.log(risk)[:, None]) / _TILTS
+        return _least_bound(which, time, self._upward, odds) + 1
 
     @cached_property
     def _log_place(self) -> Floats:
-        log_place: Floats = np.log(self._upward / (self.mean[:, None] * np.expm1(_TILTS)))
+        log_place: Floats = np.log(self._upward * _TILTS / (self.mean[:, None] * np.expm1(_TILTS)))
         return log_place
+
+
+def _least_bound(which: Ints, time: Floats | Ints, rate: Floats, odds: Floats) -> Ints:
+    """[i] is the least over θ of time[i]·rate[which[i], θ] + odds[which[i], θ], rounded down."""
+    least = np.empty_like(which)
+    for part in chunks(len(which), len(_TILTS)):
+        bounds = rate.take(which[part], axis=0)
+        bounds *= time[part, None].astype(float)
+        bounds += odds.take(which[part], axis=0)
+        least[part] = bounds.min(axis=1)
+    return least
 
 
 def spectrum(exponent: Complexes) -> Complexes:

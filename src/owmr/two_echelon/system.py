@@ -94,7 +94,7 @@ class System:
 
     def sufficient_level(self, kind: Ints, exposure: Ints) -> Ints:
         """A level safely above the best, if no more than this many periods' demand is ever due."""
-        return self.streams.sufficient_stock(kind, exposure, self.risk[kind] / 2)
+        return self.streams.sufficient_stock(kind, exposure, self.risk / 2)
 
     def ordering(self, kind: Ints, interval: Ints) -> Floats:
         """A retailer's order cost per period."""
