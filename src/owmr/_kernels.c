@@ -16,8 +16,15 @@ typedef Py_ssize_t Size;
 #define WIDTH(array) ((array).shape[(array).ndim - 1])
 #define MISFIT "a kernel's arrays do not fit one another"
 
+/* Where the loader can choose, a second copy of a loop uses wider registers. It rounds alike. */
+#if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__) && defined(__GLIBC__)
+#define WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDE
+#endif
+
 /* Eight separate sums let the compiler use vector instructions without reordering any. */
-static double dot(const double *x, const double *y, Size count)
+WIDE static double dot(const double *x, const double *y, Size count)
 {
     double sum[8] = {0}, rest = 0;
     Size k = 0;
@@ -149,6 +156,29 @@ static int period_losses(Array *a)
     return 1;
 }
 
+/* _sum_of_products, in probability/overshoot.py. Each complex number is two floats. */
+WIDE static int sum_of_products(Array *a)
+{
+    const double *later = a[0].buf;
+    double *sum = a[2].buf;
+    Size width = WIDTH(a[2]), streams = a[2].shape[0];
+    if (!SIZE(a[2]) || width % 2)
+        return 0;
+    Size laws = SIZE(a[2]) / (streams * width), terms = SIZE(a[1]) / (streams * width);
+    if (SIZE(a[0]) != SIZE(a[2]) * terms)
+        return 0;
+    memset(sum, 0, a[2].len);
+    for (Size row = 0; row < streams * laws; row++, sum += width) {
+        const double *change = (double *)a[1].buf + row / laws * terms * width;
+        for (Size term = 0; term < terms; term++, later += width, change += width)
+            for (Size k = 0; k < width; k += 2) {
+                sum[k] += later[k] * change[k] - later[k + 1] * change[k + 1];
+                sum[k + 1] += later[k] * change[k + 1] + later[k + 1] * change[k];
+            }
+    }
+    return 1;
+}
+
 /* `types` has a letter for each argument: f for floats, i for integers, a capital if written. */
 static PyObject *call(int (*kernel)(Array *), const char *types, PyObject *arguments)
 {
@@ -182,10 +212,16 @@ EXPORT(least_levels, "ffiiffiiI")
 EXPORT(with_tail, "fffF")
 EXPORT(negative_binomial, "fffF")
 EXPORT(period_losses, "ffFF")
+EXPORT(sum_of_products, "ffF")
 
 static PyMethodDef methods[] = {
-    METHOD(mean_figures),      METHOD(least_levels),  METHOD(with_tail),
-    METHOD(negative_binomial), METHOD(period_losses), {NULL},
+    METHOD(mean_figures),
+    METHOD(least_levels),
+    METHOD(with_tail),
+    METHOD(negative_binomial),
+    METHOD(period_losses),
+    METHOD(sum_of_products),
+    {NULL},
 };
 static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "_kernels", NULL, 0, methods};
 

@@ -21,7 +21,9 @@ from owmr.budget import checkpoint
 from owmr.probability.period_losses import PeriodLosses, has_period_losses, small_period_losses
 from owmr.probability.streams import Streams, growth, spectrum
 
-_PADDING_CELLS, _FEW_ROWS = 8_000, 8
+_PADDING_CELLS = 8_000
+_TRANSFORM_PRICE = 20
+"""A cell of a transform takes about as long as this many of the recurrence."""
 
 
 class CycleDemand(Protocol):
@@ -74,7 +76,7 @@ def cycle_demands(
     most = streams.most(which, exposure)
     if highest is None:
         highest = 2 * most + 8
-    elif len(which) > _FEW_ROWS:
+    elif len(which):
         left = yield from _by_recurrence(
             streams, which, lead, interval, np.minimum(highest, most + 1), most
         )
@@ -93,9 +95,9 @@ def _by_recurrence(
     source, first = _sources(which, lead)
     longest, width = (np.maximum.reduceat(each, first) for each in (interval, highest + 1))
     is_chosen = has_period_losses(streams, which[first], lead[first] + longest)
-    is_chosen &= longest * width < 4 * np.add.reduceat(most, first)
+    is_chosen &= longest * width < _TRANSFORM_PRICE * np.add.reduceat(most, first)
     chosen, counts = is_chosen.nonzero()[0], np.bincount(source)
-    for group in similar_sizes(width[chosen], 2 * _PADDING_CELLS, longest[chosen] + 1):
+    for group in similar_sizes(width[chosen], 5 * _PADDING_CELLS, longest[chosen] + 1):
         sources = chosen[group]
         for part in chunks(len(group), int(width[sources].max() * (longest[sources].max() + 1))):
             checkpoint()

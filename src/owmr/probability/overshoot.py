@@ -12,6 +12,7 @@ transformed once for each of these.
 
 import numpy as np
 
+from owmr import kernels
 from owmr.arrays import (
     Complexes,
     Floats,
@@ -133,9 +134,8 @@ class _Convolutions:
                     later = (weights @ self._later[part].view(float)).view(complex)
                 else:
                     later = self._transformed(weights, part)
-                product = later.reshape(len(later), -1, *self._change.shape[1:])
-                product *= self._change[part, None]
-                pmf[part, some] = np.fft.irfft(product.sum(axis=2), self._length)[..., : self.width]
+                spectra = _sum_of_products(later, self._change[part])
+                pmf[part, some] = np.fft.irfft(spectra, self._length)[..., : self.width]
         # Past the most that can occur a transform gives only noise.
         if self._demand.most.min() < self.width:
             pmf *= np.arange(self.width) <= self._demand.most[:, None, None]
@@ -161,6 +161,18 @@ class _Convolutions:
             by_units = laws.terms @ self._overshoots
         change[:, 1:] = padded_rfft(by_units / laws.stockouts.pace.customers, self._length)
         return change
+
+
+def _sum_of_products(later: Complexes, change: Complexes) -> Complexes:
+    """[stream, law, f] is Σ later[stream, (law, term), f]·change[stream, term, f]."""
+    later = later.reshape(len(later), -1, *change.shape[1:])
+    total = np.empty((*later.shape[:2], change.shape[2]), complex)
+    if kernels.compiled:
+        kernels.compiled.sum_of_products(later.view(float), change.view(float), total.view(float))
+    else:
+        later *= change[:, None]
+        later.sum(axis=2, out=total)
+    return total
 
 
 def overshoot_change(shelves: Floats, rates: Floats, width: int) -> Floats:
