@@ -111,11 +111,13 @@ def test_a_queue_in_customers_prices_as_one_in_time_does(features, exact, monkey
     assert next(found) == pytest.approx(next(found), abs=1e-10)
 
 
-def test_a_shared_basis_prices_each_point_as_an_evaluation_of_it_alone_does():
+@pytest.mark.parametrize("few_waits", [5, 1_000], ids=["by node", "by function"])
+def test_a_shared_basis_prices_each_point_as_an_evaluation_of_it_alone_does(few_waits, monkeypatch):
+    monkeypatch.setattr("owmr.probability.overshoot._FEW_WAITS", few_waits)
     network = everyday()
     system, two = system_of(network), np.array([2])
     subproblems = Subproblems(system, fixed_candidates(system, np.array([1, 2, 3, 2, 5, 9])), two)
-    for stock in (2_000, 1_950, 2_100, 2_001, 400, 1_990, 3, 2_300):
+    for stock in (9_000, 2_000, 1_950, 2_100, 2_001, 400, 1_990, 3, 2_300):
         solution = subproblems.best_at(two, np.array([stock]))
         alone = owmr.evaluate(network, policy_of(network, solution))
         assert solution.cost == pytest.approx(alone.cost.total, rel=1e-10)
