@@ -38,8 +38,8 @@ def run_starts(values: Ints) -> Bools:
 
 def runs(values: Ints) -> Iterator[tuple[int, slice]]:
     """Each run of equal values: the value, and where it lies."""
-    starts = [0, *((values[1:] != values[:-1]).nonzero()[0] + 1).tolist(), len(values)]
-    return ((int(values[start]), slice(start, end)) for start, end in pairwise(starts) if end)
+    starts = [*run_starts(values).nonzero()[0].tolist(), len(values)]
+    return ((int(values[start]), slice(start, end)) for start, end in pairwise(starts))
 
 
 def distinct(values: Ints) -> tuple[Ints, Ints]:

@@ -39,7 +39,7 @@ def _bounds(
     lines = intercept + np.minimum(slope * most, slope * least)
     apart = candidates.least(np.maximum(lines, candidates.floor + system.warehouse_holding * least))
     retailers = apart @ candidates.copies
-    bound = np.maximum(bound, at_left + system.warehouse_holding * (stock >= 0) + retailers)
+    bound = np.maximum(bound, warehouse_cost(system, interval, stock + 1) + retailers)
 
     # Stock that moves up from one retailer's shelf serves it no better. So its cost and the
     # warehouse's, together, fall from the left only by what that stock saves in holding.
