@@ -10,8 +10,9 @@ from networks import build, random_network
 
 import owmr
 from owmr import Demand, kernels
-from owmr.probability.period_losses import PeriodLosses
+from owmr.probability.cycle_recurrence import ByRecurrence
 from owmr.probability.streams import Streams
+from owmr.two_echelon.ample_supply import ample_supply
 from owmr.two_echelon.search.interval_costs import interval_costs
 from owmr.two_echelon.system import System, system_of
 
@@ -46,12 +47,24 @@ def both_ways(monkeypatch):
     return both_ways
 
 
-def test_tables_of_losses_agree(both_ways):
+def test_tables_of_cycles_agree(both_ways):
     laws = Demand(0.02, variance=0.5), Demand(40), Demand(3, variance=9)
-    streams, every = Streams([each.customer_rates() for each in laws]), np.arange(3)
-    compiled, plain = both_ways(lambda: PeriodLosses(streams, every, every, 11, 1_500))
-    assert compiled.loss == pytest.approx(plain.loss, abs=1e-10)
-    assert compiled.summed == pytest.approx(plain.summed, abs=1e-9)
+    streams = Streams([each.customer_rates() for each in laws])
+    rows = [(0, 1, 2), (0, 1, 9), (0, 1, 9), (0, 1, 4), (0, 0, 5), (1, 0, 5), (2, 3, 1), (1, 2, 11)]
+    compiled, plain = both_ways(lambda: ByRecurrence(streams, *np.array(rows).T, 1_500))
+    assert compiled.backorders == pytest.approx(plain.backorders, abs=1e-10)
+    assert compiled.unfilled == pytest.approx(plain.unfilled, abs=1e-10)
+
+
+@pytest.mark.parametrize("share", [1, 0.996])
+@pytest.mark.parametrize("network", NETWORKS)
+def test_ample_supply_agrees(network, share, both_ways):
+    system = System(network)
+    kind, interval = system.allowed(0 * system.kinds + 1, 0 * system.kinds + 7)
+    compiled, plain = both_ways(lambda: ample_supply(system, kind, interval, interval // 3, share))
+    assert (compiled.level == plain.level).all()
+    assert compiled.cost == pytest.approx(plain.cost, rel=1e-10)
+    assert compiled.bound == pytest.approx(plain.bound, rel=1e-10)
 
 
 @pytest.mark.parametrize("network", NETWORKS)

@@ -15,6 +15,8 @@ typedef Py_ssize_t Size;
 #define SIZE(array) ((array).len / 8)
 #define WIDTH(array) ((array).shape[(array).ndim - 1])
 #define MISFIT "a kernel's arrays do not fit one another"
+/* A pmf stops short of numbers so small as to be slow. It would not rise from there. */
+#define FAINT 1e-290
 
 /* Where the loader can choose, a second copy of a loop uses wider registers. It rounds alike. */
 #if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__) && defined(__GLIBC__)
@@ -125,8 +127,7 @@ static int negative_binomial(Array *a)
     for (Size row = 0; row < rows; row++, factors += 2, pmf += width) {
         double chance = none[row], slope = factors[0], ratio = factors[1];
         Size k = 0;
-        /* The chain stops short of numbers so small as to be slow. It would not rise from there. */
-        for (; k < width && chance > 1e-290; k++) {
+        for (; k < width && chance > FAINT; k++) {
             chance *= k ? slope * inverse[k] + ratio : 1;
             pmf[k] = chance > 1e-100 ? chance : 1e-100;
         }
@@ -136,24 +137,136 @@ static int negative_binomial(Array *a)
     return 1;
 }
 
-/* PeriodLosses, in probability/period_losses.py. */
-static int period_losses(Array *a)
+/* A walk through rows of cycles. A row takes up the losses of the one before it where it can. */
+typedef struct {
+    const double *laws;
+    const int64_t *stream, *lead, *interval, *highest;
+    Size rows, source_end, levels, periods;
+    double *inverse, *opening, *closing, *summed, *backorders, *unfilled;
+} Walk;
+
+static int begin_walk(Walk *walk, Array laws, Array cycles)
 {
-    const double *pmf = a[0].buf, *mean = a[1].buf;
-    double *loss = a[2].buf, *summed = a[3].buf;
-    Size levels = WIDTH(a[0]), periods = WIDTH(a[1]), rows = SIZE(a[1]), width = levels + 1;
-    if (SIZE(a[0]) != rows * levels || SIZE(a[2]) != rows * width || SIZE(a[3]) != rows * width)
+    const int64_t *cells = cycles.buf;
+    Size rows = WIDTH(cycles), most = 1;
+    *walk = (Walk){laws.buf, cells, cells + rows, cells + 2 * rows, cells + 3 * rows, rows};
+    if (SIZE(cycles) != 4 * rows)
         return 0;
-    for (Size row = 0; row < rows; row++, pmf += levels, loss += width, summed += width) {
-        double beyond = 1, excess = loss[0] = mean[row];
-        for (Size y = 0; y < levels; y++) {
-            beyond -= pmf[y];
-            loss[y + 1] = excess -= beyond;
-        }
-        for (Size y = 0; y < width; y++)
-            summed[y] = loss[y] + (row % periods ? summed[y - width] : 0);
+    for (Size row = 0; row < rows; row++) {
+        if (walk->stream[row] < 0 || walk->stream[row] >= SIZE(laws) / 4 || walk->highest[row] < 0)
+            return 0;
+        most = walk->highest[row] < most ? most : walk->highest[row] + 1;
     }
+    double **tables[] = {&walk->inverse, &walk->opening,    &walk->closing,
+                         &walk->summed,  &walk->backorders, &walk->unfilled};
+    double *room = PyMem_Calloc(most, 6 * sizeof(double));
+    if (!room)
+        return PyErr_NoMemory() != NULL;
+    for (int each = 0; each < 6; each++)
+        *tables[each] = room + each * most;
+    for (Size y = 0; y < most; y++)
+        walk->inverse[y] = 1.0 / (y + 1);
     return 1;
+}
+
+static int end_walk(Walk *walk)
+{
+    PyMem_Free(walk->inverse);
+    return 1;
+}
+
+/* loss[y] becomes E(D(time) − y)⁺. */
+static void find_losses(const Walk *walk, const double *law, double time, double *loss)
+{
+    double ratio = law[1], slope = law[0] * time - ratio;
+    double chance = exp(-law[2] * time), beyond = 1, excess = law[3] * time;
+    Size y = 0;
+    for (; y < walk->levels && chance > FAINT; y++) {
+        loss[y] = excess;
+        excess -= beyond -= chance;
+        chance *= slope * walk->inverse[y] + ratio;
+    }
+    for (; y < walk->levels; y++, excess -= beyond)
+        loss[y] = excess;
+}
+
+/* _cycle_figures, in probability/cycle_recurrence.py, for the next row. */
+WIDE static void walk_to(Walk *walk, Size row, double *backorders, double *unfilled)
+{
+    const double *law = walk->laws + 4 * walk->stream[row];
+    if (row == walk->source_end) {
+        Size end = row;
+        walk->levels = walk->periods = 0;
+        do
+            walk->levels = walk->highest[end] < walk->levels ? walk->levels : walk->highest[end] + 1;
+        while (++end < walk->rows && walk->stream[end] == walk->stream[row]
+               && walk->lead[end] == walk->lead[row]
+               && walk->interval[end] >= walk->interval[end - 1]);
+        walk->source_end = end;
+        find_losses(walk, law, walk->lead[row], walk->opening);
+        memset(walk->summed, 0, walk->levels * sizeof(double));
+    }
+    while (walk->periods < walk->interval[row]) {
+        find_losses(walk, law, walk->lead[row] + ++walk->periods, walk->closing);
+        for (Size y = 0; y < walk->levels; y++)
+            walk->summed[y] += walk->closing[y];
+    }
+    double periods = walk->periods, demand = walk->closing[0] - walk->opening[0];
+    for (Size y = 0; y <= walk->highest[row]; y++) {
+        backorders[y] = walk->summed[y] / periods;
+        unfilled[y] = (walk->closing[y] - walk->opening[y]) / demand;
+    }
+}
+
+/* The same for all rows. */
+static int cycle_figures(Array *a)
+{
+    Walk walk;
+    double *figures = a[2].buf;
+    Size width = WIDTH(a[2]), rows = WIDTH(a[1]);
+    if (SIZE(a[2]) != 2 * rows * width || !begin_walk(&walk, a[0], a[1]))
+        return 0;
+    Size row = 0;
+    for (; row < rows && walk.highest[row] == width - 1; row++)
+        walk_to(&walk, row, figures + row * width, figures + (rows + row) * width);
+    return end_walk(&walk) && row == rows;
+}
+
+/* priced_levels and _lagrangian, in two_echelon/ample_supply.py, and the least priced cost. */
+static int priced_levels(Array *a)
+{
+    Walk walk;
+    Size kinds = SIZE(a[0]) / 4, rows = WIDTH(a[1]);
+    double *level = a[3].buf, *cost = level + rows, *bound = cost + rows;
+    if (SIZE(a[2]) != 4 * kinds || SIZE(a[3]) != 3 * rows || !begin_walk(&walk, a[0], a[1]))
+        return 0;
+    double *backorders = walk.backorders, *unfilled = walk.unfilled;
+    for (Size row = 0; row < rows; row++) {
+        walk_to(&walk, row, backorders, unfilled);
+        const double *terms = (double *)a[2].buf + walk.stream[row];
+        double holding = terms[0], shortage = holding + terms[kinds], mean = backorders[0];
+        double stockout_limit = terms[2 * kinds], allowed = terms[3 * kinds];
+        Size best = 0, last = walk.highest[row];
+        while (best < last
+               && (unfilled[best] > allowed
+                   || backorders[best] - backorders[best + 1] > stockout_limit))
+            best++;
+#define COST(y) (holding * ((y) - mean) + shortage * backorders[y])
+        level[row] = best;
+        cost[row] = bound[row] = COST(best);
+        if (isfinite(allowed)) {
+            Size below = best ? best - 1 : 0;
+            double extra_fill = fmax(unfilled[below] - unfilled[best], 1e-9);
+            double price = fmax(COST(best) - COST(below), 0) / extra_fill;
+            double least = COST(last) - price * allowed;
+            for (Size y = 0; y < last; y++) {
+                double priced = COST(y) + price * (unfilled[y] - allowed);
+                least = priced < least ? priced : least;
+            }
+            bound[row] = least;
+        }
+    }
+    return end_walk(&walk);
 }
 
 /* _sum_of_products, in probability/overshoot.py. Each complex number is two floats. */
@@ -211,7 +324,8 @@ EXPORT(mean_figures, "ffiiF")
 EXPORT(least_levels, "ffiiffiiI")
 EXPORT(with_tail, "fffF")
 EXPORT(negative_binomial, "fffF")
-EXPORT(period_losses, "ffFF")
+EXPORT(cycle_figures, "fiF")
+EXPORT(priced_levels, "fifF")
 EXPORT(sum_of_products, "ffF")
 
 static PyMethodDef methods[] = {
@@ -219,7 +333,8 @@ static PyMethodDef methods[] = {
     METHOD(least_levels),
     METHOD(with_tail),
     METHOD(negative_binomial),
-    METHOD(period_losses),
+    METHOD(cycle_figures),
+    METHOD(priced_levels),
     METHOD(sum_of_products),
     {NULL},
 };

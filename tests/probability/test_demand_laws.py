@@ -32,11 +32,8 @@ def backorders(mean, ratio, time, levels):
 
 
 @pytest.mark.parametrize(("mean", "ratio"), LAWS)
-@pytest.mark.parametrize(
-    ("highest", "kept"), [(None, 0), (60, 0), (60, 9_000)], ids=["transform", "recurrence", "kept"]
-)
-def test_cycle_tables(mean, ratio, highest, kept, monkeypatch):
-    monkeypatch.setattr("owmr.probability.period_losses._KEPT_CELLS", kept)
+@pytest.mark.parametrize("highest", [None, 60], ids=["transform", "recurrence"])
+def test_cycle_tables(mean, ratio, highest):
     interval, levels = np.arange(1, 11), np.arange(20)
     by_time = np.array([backorders(mean, ratio, time, levels) for time in range(2, 13)])
     arguments = 0 * interval, 0 * interval + 2, interval, highest and 0 * interval + highest

@@ -1,6 +1,6 @@
 """Demand between an order and the periods that it covers, when supply is ample."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Protocol
 
@@ -12,18 +12,15 @@ from owmr.arrays import (
     Ints,
     chunks,
     fft_length,
-    run_starts,
     similar_sizes,
     spans,
     sum_from_right,
 )
 from owmr.budget import checkpoint
-from owmr.probability.period_losses import PeriodLosses, has_period_losses, small_period_losses
+from owmr.probability.cycle_recurrence import ByRecurrence, sources, suits_recurrence
 from owmr.probability.streams import Streams, growth, spectrum
 
 _PADDING_CELLS = 8_000
-_TRANSFORM_PRICE = 20
-"""A cell of a transform takes about as long as this many of the recurrence."""
 
 
 class CycleDemand(Protocol):
@@ -67,76 +64,38 @@ def cycle_demands(
     `highest[row]` is the highest level of interest; by default all are. Neighbours of one stream
     and lead share some work.
     """
-    left, exposure = np.arange(len(which)), lead + interval
-    levels = CHUNK_CELLS if highest is None else int(highest.max(initial=0)) + 1
-    is_small = 0 < len(which) * levels < CHUNK_CELLS
-    if is_small and (losses := small_period_losses(streams, int(exposure.max()) + 1, levels)):
-        yield left, _FromLosses(losses, which, lead, interval, levels)
+    left = np.arange(len(which))
+    if highest is not None and len(which):
+        suits = suits_recurrence(streams, which, lead, interval, highest)
+        chosen, left = left[suits], left[~suits]
+        for batch in _similar_sources(*(each[chosen] for each in (which, lead, interval, highest))):
+            checkpoint()
+            rows = chosen[batch]
+            arguments = which[rows], lead[rows], interval[rows], int(highest[rows].max()) + 1
+            yield rows, ByRecurrence(streams, *arguments)
+    if not len(left):
         return
-    most = streams.most(which, exposure)
-    if highest is None:
-        highest = 2 * most + 8
-    elif len(which):
-        left = yield from _by_recurrence(
-            streams, which, lead, interval, np.minimum(highest, most + 1), most
-        )
-    for group in similar_sizes(most[left] + 2, _PADDING_CELLS):
-        for part in chunks(len(group), 2 * (int(most[left[group]].max()) + 2)):
+    most = streams.most(which[left], (lead + interval)[left])
+    levels = 2 * most + 8 if highest is None else highest[left]
+    for group in similar_sizes(most + 2, _PADDING_CELLS):
+        for part in chunks(len(group), 2 * (int(most[group].max()) + 2)):
             checkpoint()
-            rows = left[group[part]]
-            arguments = which[rows], lead[rows], interval[rows], most[rows]
-            yield rows, _ByTransform(streams, *arguments, int(highest[rows].max()))
+            rows, some = left[group[part]], group[part]
+            cycles = which[rows], lead[rows], interval[rows]
+            yield rows, _ByTransform(streams, *cycles, most[some], int(levels[some].max()))
 
 
-def _by_recurrence(
-    streams: Streams, which: Ints, lead: Ints, interval: Ints, highest: Ints, most: Ints
-) -> Generator[tuple[Ints, CycleDemand], None, Ints]:
-    """The batches for which a recurrence is precise and quicker. It returns the other rows."""
-    source, first = _sources(which, lead)
-    longest, width = (np.maximum.reduceat(each, first) for each in (interval, highest + 1))
-    is_chosen = has_period_losses(streams, which[first], lead[first] + longest)
-    is_chosen &= longest * width < _TRANSFORM_PRICE * np.add.reduceat(most, first)
-    chosen, counts = is_chosen.nonzero()[0], np.bincount(source)
-    for group in similar_sizes(width[chosen], 5 * _PADDING_CELLS, longest[chosen] + 1):
-        sources = chosen[group]
-        for part in chunks(len(group), int(width[sources].max() * (longest[sources].max() + 1))):
-            checkpoint()
-            some = sources[part]
-            (run, place), begin, levels = spans(counts[some]), first[some], int(width[some].max())
-            losses = PeriodLosses(
-                streams, which[begin], lead[begin], longest[some].max() + 1, levels
-            )
-            rows = begin[run] + place
-            yield rows, _FromLosses(losses, run, 0 * run, interval[rows], levels)
-    return (~is_chosen[source]).nonzero()[0]
-
-
-class _FromLosses:
-    """Each row's cycle follows the time `opening` of one of the losses' streams."""
-
-    def __init__(
-        self, losses: PeriodLosses, stream: Ints, opening: Ints, interval: Ints, levels: int
-    ) -> None:
-        self._loss, summed = losses.loss[..., :levels], losses.summed[..., : levels + 1]
-        self._ends = opened, closed = (stream, opening), (stream, opening + interval)
-        self._backorders = summed[closed] - summed[opened]
-        self._backorders /= interval[:, None]
-        self.mean, self.backorders = self._backorders[:, 0], self._backorders[:, :-1]
-
-    @property
-    def pmf(self) -> Floats:
-        return -np.diff(self.stockout, prepend=1)
-
-    @property
-    def stockout(self) -> Floats:
-        stockout: Floats = self.backorders - self._backorders[:, 1:]
-        return stockout
-
-    @cached_property
-    def unfilled(self) -> Floats:
-        opened, closed = self._ends
-        added: Floats = self._loss[closed] - self._loss[opened]
-        return added / added[:, :1]
+def _similar_sources(which: Ints, lead: Ints, interval: Ints, highest: Ints) -> Iterator[Ints]:
+    """The rows in batches of whole sources, whose losses have about one shape."""
+    if not len(which):
+        return
+    source, first = sources(which, lead)
+    periods, width = (np.maximum.reduceat(each, first) + 1 for each in (interval, highest))
+    counts = np.bincount(source)
+    for group in similar_sizes(width, CHUNK_CELLS, periods):
+        for part in chunks(len(group), int(width[group].max() * periods[group].max()) // 2):
+            run, place = spans(counts[group[part]])
+            yield first[group[part]][run] + place
 
 
 class _ByTransform:
@@ -151,7 +110,7 @@ class _ByTransform:
         self._levels = min(highest + 1, self._length)
         # Past the most that can occur a transform gives only noise, which tail sums would gather.
         self._can_occur = np.arange(self._length) <= most[:, None]
-        self._source, first = _sources(which, lead)
+        self._source, first = sources(which, lead)
         self._exponent = streams.exponent(which[first], self._length)
         self._lead = lead[first, None]
         self._growth = growth(self._interval * self._exponent[self._source])
@@ -182,12 +141,6 @@ class _ByTransform:
     @cached_property
     def _tails(self) -> tuple[Floats, Floats]:
         return _tail_sums(self.pmf, self._levels)
-
-
-def _sources(which: Ints, lead: Ints) -> tuple[Ints, Ints]:
-    """Runs of rows with one stream and lead: each row's run, and each run's first row."""
-    is_first = run_starts(which) | run_starts(lead)
-    return is_first.cumsum() - 1, is_first.nonzero()[0]
 
 
 def _tail_sums(pmf: Floats, levels: int) -> tuple[Floats, Floats]:

@@ -8,7 +8,6 @@ That gives the start of a pmf without its tail, which under lumpy demand is many
 """
 
 import numpy as np
-from attrs import frozen
 
 from owmr import kernels
 from owmr.arrays import Floats, Ints
@@ -17,13 +16,12 @@ MOST_CUSTOMERS = 600
 """With more customers in the time, the chance of none would underflow."""
 
 
-@frozen(eq=False)
 class NegativeBinomial:
-    """[stream] are c, q and the customers a period. q is NaN where demand has another law."""
+    """[stream] are c, q, and the customers and units a period. Under another law, q is NaN."""
 
-    singles: Floats
-    ratio: Floats
-    customers: Floats
+    def __init__(self, singles: Floats, ratio: Floats, customers: Floats, mean: Floats) -> None:
+        self.singles, self.ratio, self.customers = singles, ratio, customers
+        self.parameters = np.column_stack([singles, ratio, customers, mean])
 
     def pmf(self, which: Ints, times: Floats, width: int) -> Floats:
         """[i, j, k] is P(D(times[i, j]) = k) for stream which[i], and k below the width."""
@@ -32,10 +30,8 @@ class NegativeBinomial:
         factors[..., 1] = ratio = self.ratio[which, None]
         factors[..., 0] = self.singles[which, None] * times - ratio
         by_units[0, 1:] /= np.arange(1, width)
-        none, steps = (
-            np.exp(-self.customers[which, None] * times),
-            np.empty((*factors.shape[:2], width)),
-        )
+        none = np.exp(-self.customers[which, None] * times)
+        steps = np.empty((*none.shape, width))
         if kernels.compiled:
             kernels.compiled.negative_binomial(factors, by_units[0], none, steps)
             return steps

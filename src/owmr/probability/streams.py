@@ -70,7 +70,7 @@ class Streams:
         self._odds = (
             -np.log(np.maximum(tail * np.minimum(self.customers, 1), TAIL))[:, None] / _TILTS
         )
-        self.negative_binomial = NegativeBinomial(singles, ratio, self.customers)
+        self.negative_binomial = NegativeBinomial(singles, ratio, self.customers, self.mean)
 
     def pooled(self, copies: Ints) -> "Streams":
         """The single stream of everyone's customers, with so many copies of each stream."""

@@ -3,14 +3,19 @@
 import numpy as np
 from attrs import frozen
 
-from owmr.arrays import Floats, Ints, run_starts, spans
+from owmr import kernels
+from owmr.arrays import Floats, Ints, chunks, run_starts, spans
+from owmr.budget import checkpoint
 from owmr.model import limits
 from owmr.probability.cycle_demand import CycleDemand, cycle_demands
+from owmr.probability.cycle_recurrence import suits_recurrence
 from owmr.two_echelon.deterministic import Line, affordable, retailer_cycle_stock
 from owmr.two_echelon.system import System
 
 _RUNG = 1.4
 _QUICK_CELLS, _MANY_UNITS = 10_000, 100
+_CHUNKS_AT_ONCE = 100
+"""The compiled loop keeps no tables, so it stops only now and then, for the time limit."""
 
 
 @frozen(eq=False)
@@ -36,13 +41,32 @@ def ample_supply(
 
     Only this share of the cycles count. The others cost nothing, and fill all their demand.
     """
-    level, cost, bound = np.empty_like(kind), np.empty(len(kind)), np.empty(len(kind))
     lead = system.lead[kind] + delay
-    highest = system.sufficient_level(kind, lead + interval) + 1
-    for rows, table in cycle_demands(system.streams, kind, lead, interval, highest):
+    cycles = np.array([kind, lead, interval, system.sufficient_level(kind, lead + interval) + 1])
+    level, (cost, bound) = np.empty_like(kind), np.empty((2, len(kind)))
+    left = np.arange(len(kind))
+    if kernels.compiled and len(kind):
+        suits = suits_recurrence(system.streams, *cycles)
+        quick, left = left[suits], left[~suits]
+        for part in chunks(len(quick), int(cycles[-1].max()) // _CHUNKS_AT_ONCE):
+            checkpoint()
+            rows = quick[part]
+            level[rows], cost[rows], bound[rows] = _compiled(system, cycles[:, rows], share)
+    for batch, table in cycle_demands(system.streams, *cycles[:, left]):
+        rows = left[batch]
         level[rows], cost[rows], priced = priced_levels(system, kind[rows], table, share)
         bound[rows] = priced.min(axis=1)
     return AmpleSupply(level, cost, np.minimum(bound, cost))
+
+
+def _compiled(system: System, cycles: Ints, share: float) -> Floats:
+    """The level, cost and bound of `priced_levels` under the recurrence, with no table kept."""
+    assert kernels.compiled, "the caller has asked"
+    costs = share * system.holding, share * system.backorder_cost
+    terms = np.array([*costs, system.stockout_limit, system.unfilled_limit / share])
+    found, laws = np.empty((3, cycles.shape[1])), system.streams.negative_binomial.parameters
+    kernels.compiled.priced_levels(laws, np.ascontiguousarray(cycles), terms, found)
+    return found
 
 
 def priced_levels(
