@@ -44,7 +44,7 @@ static int is_within(Array pmfs, Array table, int64_t law, int64_t first, int64_
     return 0 <= law && law < pmfs.shape[0] && 0 <= first && last + WIDTH(pmfs) <= WIDTH(table);
 }
 
-/* Figures.mean, in two_echelon/loss_functions.py. */
+/* _mean_figures, in two_echelon/loss_functions.py. */
 static int mean_figures(Array *a)
 {
     const double *pmfs = a[0].buf, *table = a[1].buf;
@@ -94,24 +94,6 @@ static int least_levels(Array *a)
             trial = high - low < 2 * step ? (low + high) / 2 : trial + (is_short ? step : -step);
         }
         level[row] = low;
-    }
-    return 1;
-}
-
-/* _with_tail, in two_echelon/loss_functions.py. */
-static int with_tail(Array *a)
-{
-    const double *head = a[0].buf, *mean = a[1].buf, *ones = a[2].buf;
-    double *pmf = a[3].buf;
-    Size width = WIDTH(a[0]), rows = SIZE(a[1]);
-    if (SIZE(a[0]) != rows * width || SIZE(a[2]) != 2 * width || SIZE(a[3]) != rows * (width + 2))
-        return 0;
-    for (Size row = 0; row < rows; row++, head += width, pmf += width + 2) {
-        double rest = 1 - dot(head, ones, width);
-        double excess = mean[row] - dot(head, ones + width, width) - width * rest;
-        memcpy(pmf, head, width * sizeof(double));
-        pmf[width] = rest - excess;
-        pmf[width + 1] = excess;
     }
     return 1;
 }
@@ -322,7 +304,6 @@ static PyObject *call(int (*kernel)(Array *), const char *types, PyObject *argum
 
 EXPORT(mean_figures, "ffiiF")
 EXPORT(least_levels, "ffiiffiiI")
-EXPORT(with_tail, "fffF")
 EXPORT(negative_binomial, "fffF")
 EXPORT(cycle_figures, "fiF")
 EXPORT(priced_levels, "fifF")
@@ -331,7 +312,6 @@ EXPORT(sum_of_products, "ffF")
 static PyMethodDef methods[] = {
     METHOD(mean_figures),
     METHOD(least_levels),
-    METHOD(with_tail),
     METHOD(negative_binomial),
     METHOD(cycle_figures),
     METHOD(priced_levels),

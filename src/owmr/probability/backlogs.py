@@ -56,12 +56,10 @@ class Backlogs(ABC):
         """From now on `pmf` is exact, and is asked only for these ascending cases."""
 
     @abstractmethod
-    def pmf(
-        self, group: DemandOverTime, members: Ints, cases: Ints, width: int
-    ) -> tuple[Floats, bool]:
+    def pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
         """[member, case, b] is P(B = b), for ascending members of a group and ascending cases.
 
-        It ends at the width, or sooner where B does. The flag says whether any of B lies beyond.
+        It ends at the width, or sooner where B does.
         """
 
 
@@ -98,9 +96,7 @@ class _Sole(Backlogs):
     def include_overshoot(self, cases: Ints) -> None:
         """It is never left out."""
 
-    def pmf(
-        self, group: DemandOverTime, members: Ints, cases: Ints, width: int
-    ) -> tuple[Floats, bool]:
+    def pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
         support = max(self._demand.shape[1] - int(self._stock[cases[0]]), 1)
         stock = np.minimum(self._stock[cases], self._demand.shape[1])
         pmf = np.empty((1, len(cases), cells := min(width, support)))
@@ -111,7 +107,7 @@ class _Sole(Backlogs):
             beyond = padded(self._shares[cases[some]] @ self._demand[:, first:end], end - first)
             pmf[0, some] = windows(beyond, cells)[np.arange(len(beyond)), stock[some] - first]
         pmf[0, :, 0] = self._no_stockout[cases]
-        return pmf, width < support
+        return pmf
 
 
 class _Counted(Backlogs):
@@ -132,19 +128,16 @@ class _Counted(Backlogs):
     def include_overshoot(self, cases: Ints) -> None:
         self.is_exact = True
 
-    def pmf(
-        self, group: DemandOverTime, members: Ints, cases: Ints, width: int
-    ) -> tuple[Floats, bool]:
+    def pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
         checkpoint()
-        counts, support = self._counts, int(group.most.max()) + 1
-        width = min(width, support)
+        counts, width = self._counts, min(width, int(group.most.max()) + 1)
         stock, shares = self._stock[cases], self._shares[cases]
         if self.is_exact and not self._queue.streams.is_poisson:
             pmf = counts.backlogs(group.members, stock, shares, width)[members]
         else:
             pmf = counts.waiting(stock, shares) @ counts.parts(group.members, width)[members]
         pmf[..., 0] += self._no_stockout[cases]
-        return pmf, width < support
+        return pmf
 
 
 class _Shared(Backlogs):
@@ -189,37 +182,27 @@ class _Shared(Backlogs):
             laws = np.concatenate([self._waits[None, some], np.hstack(by_term)]).swapaxes(0, 1)
             self._joint.append((some, basis, basis.add(laws, terms)))
 
-    def pmf(
-        self, group: DemandOverTime, members: Ints, cases: Ints, width: int
-    ) -> tuple[Floats, bool]:
+    def pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
         checkpoint()
         if self._joint:
-            pmf, support = self._exact_pmf(group, members, cases, width)
+            pmf = self._exact_pmf(group, members, cases, width)
         else:
-            pmf, support = group.mix(self._waits[cases], members, width)
+            pmf = group.mix(self._waits[cases], members, width)
         pmf[..., 0] += self._no_stockout[cases]
-        return pmf, width < support
+        return pmf
 
-    def _exact_pmf(
-        self, group: DemandOverTime, members: Ints, cases: Ints, width: int
-    ) -> tuple[Floats, int]:
+    def _exact_pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
         parts = []
         for known, basis, coefficients in self._joint:
             some = slice(*cases.searchsorted([known[0], known[-1] + 1]))
             if some.start < some.stop:
-                vectors, support = basis.pmf(group, width)
+                vectors, own = basis.pmf(group, width), known.searchsorted(cases[some])
                 vectors = vectors if len(members) == len(vectors) else vectors[members]
-                own = known.searchsorted(cases[some])
                 if coefficients is None:
-                    parts.append((some, vectors[:, own], support))
+                    parts.append(vectors[:, own])
                 else:
-                    parts.append(
-                        (some, coefficients[own] @ vectors[:, : coefficients.shape[1]], support)
-                    )
+                    parts.append(coefficients[own] @ vectors[:, : coefficients.shape[1]])
         if len(parts) == 1:
-            return parts[0][1:]
-        support = max(each for _, _, each in parts)
-        pmf = np.zeros((len(members), len(cases), min(width, support)))
-        for some, part, _ in parts:
-            pmf[:, some, : part.shape[2]] = part
-        return pmf, support
+            return parts[0]
+        width = max(each.shape[2] for each in parts)
+        return np.hstack([padded(each, width) for each in parts])

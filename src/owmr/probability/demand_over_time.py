@@ -98,10 +98,10 @@ class DemandOverTime:
         touched = np.flatnonzero(self._matters(chances).any(axis=0))
         return self._panel(self._transfers[touched[-1]][0]).support if len(touched) else 1
 
-    def mix(self, chances: Floats, members: Ints, width: int) -> tuple[Floats, int]:
+    def mix(self, chances: Floats, members: Ints, width: int) -> Floats:
         """[member, row, k] mixes the pmf by chances[row, wait node], for k below the width.
 
-        It ends sooner where the demand does, which is the second result.
+        It ends sooner where the demand does.
         """
         matters = self._matters(chances)
         touched = np.flatnonzero(matters.any(axis=0)).tolist()
@@ -118,7 +118,7 @@ class DemandOverTime:
                     np.matmul(weights, panel.pmf[some, :, : end - panel.first], out=cells)
                 else:
                     cells += weights @ panel.pmf[some, :, : end - panel.first]
-        return mixed, support
+        return mixed
 
     def _matters(self, chances: Floats) -> Bools:
         """[row, i] is whether the chances reach the i-th panel of the transfers."""

@@ -82,10 +82,10 @@ class JointLaws:
         self.waits = padded(waits, len(is_used))
         return (rows @ waits.T).reshape(*laws.shape[:2], len(waits))
 
-    def pmf(self, demand: DemandOverTime, width: int) -> tuple[Floats, int]:
-        """[stream, vector, b] is the pmf of the backlog for b below the width, and where it ends.
+    def pmf(self, demand: DemandOverTime, width: int) -> Floats:
+        """[stream, vector, b] is the pmf of the backlog for b below the width.
 
-        The chance of no stockout is left out.
+        It ends sooner where the backlog does. The chance of no stockout is left out.
         """
         tabled = self._tabled.get(demand)
         if tabled and tabled.pmf.shape[1] == len(self.vectors):
@@ -98,7 +98,7 @@ class JointLaws:
                 demand, min(width + spare, demand.width, support)
             )
         tabled.extend(self, support)
-        return tabled.pmf[..., :width], support
+        return tabled.pmf[..., :width]
 
 
 class _Convolutions:
@@ -142,7 +142,7 @@ class _Convolutions:
         return pmf
 
     def _transformed(self, waits: Floats, part: slice) -> Complexes:
-        return padded_rfft(self._demand.mix(waits, self._every[part], self.width)[0], self._length)
+        return padded_rfft(self._demand.mix(waits, self._every[part], self.width), self._length)
 
     def _changes(self, laws: JointLaws) -> Complexes:
         """The transform of `overshoot_change` per customer, after a 1 for the wait alone."""

@@ -1,22 +1,23 @@
 """Retailers' mean backorders and unfilled shares at any level, given their backlogs.
 
 A backlog of B units makes level S act as level S − B does under ample supply. So each figure is
-an ample-supply table, averaged over B. Both figures are linear in B once B is past the level, so
-only the start of B's law is needed, with the mass and the mean of the rest.
+an ample-supply table, averaged over B. Below level 0 a figure is a line, whose mean needs only
+E[B]. What is left, such as the stock on hand, is 0 once B is past the level. So where precision
+allows, a row is tabled less that line, and B's law is *cut* at the level.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 from attrs import frozen
 
 from owmr import kernels
-from owmr.arrays import CHUNK_CELLS, Floats, Ints, distinct, runs, windows
+from owmr.arrays import Bools, Floats, Ints, chunks, distinct, padded, runs, windows
 from owmr.probability.backlogs import Backlogs
 from owmr.probability.cycle_demand import cycle_demands
-from owmr.probability.demand_over_time import DemandOverTime
 from owmr.probability.queue import Queue
+from owmr.two_echelon.cost import mean_shortfall
 from owmr.two_echelon.system import System
 
 BACKORDERS, UNFILLED = range(2)
@@ -36,7 +37,8 @@ class Figures:
     """The figures of some rows, in order of their groups, at levels up to `reach`.
 
     A group's rows begin at starts[group]. A row's backlog has the law pmfs[group][case[row]].
-    Under ample supply, its figure at level y is tables[group][figure, origin[row] − y].
+    Under ample supply, its figure at level y is tables[group][figure, origin[row] − y], plus the
+    line if it `is_cut`. `shortfall` is E[X].
     """
 
     pmfs: list[Floats]
@@ -45,45 +47,32 @@ class Figures:
     case: Ints
     origin: Ints
     reach: Ints
+    is_cut: Bools
+    shortfall: Floats
+
+    def groups(self, rows: Ints | None = None) -> Iterator[tuple[Floats, Floats, slice]]:
+        """Each group's laws and tables, and where its rows lie among all, or some that ascend."""
+        edges = self.starts if rows is None else rows.searchsorted(self.starts)
+        parts = starmap(slice, pairwise(edges.tolist()))
+        return zip(self.pmfs, self.tables, parts, strict=True)
 
     def mean(self, figure: int, rows: Ints, level: Ints, count: int = 1) -> Floats:
         """[i, row] is the figure at level + i, for i below the count. Rows must ascend."""
-        case, first = self.case[rows], self.origin[rows] - (level + (count - 1))
-        mean, edges = (
-            np.empty((count, len(rows))),
-            pairwise(rows.searchsorted(self.starts).tolist()),
-        )
-        for pmfs, tables, (begin, end) in zip(self.pmfs, self.tables, edges, strict=True):
-            if kernels.compiled:
-                part = slice(begin, end)
-                for i, each in enumerate(mean[:, part]):
-                    kernels.compiled.mean_figures(
-                        pmfs, tables[figure], case[part], first[part] + i, each
-                    )
-                continue
-            width = pmfs.shape[1]
-            for at in range(begin, end, step := CHUNK_CELLS // (2 * width) + 1):
-                part = slice(at, min(at + step, end))
-                ample = windows(windows(tables[figure], width + count - 1)[first[part]], width)
-                pmf = pmfs.take(case[part], axis=0)
-                if width < _SHORT_SUM:
-                    np.einsum("rb,rib->ri", pmf, ample, out=mean.T[part])
-                else:
-                    np.vecdot(pmf[:, None], ample, out=mean.T[part])
-        return mean[::-1]
+        levels = level + np.arange(count)[:, None]
+        case, first, mean = self.case[rows], self.origin[rows] - level, np.empty(levels.shape)
+        for pmfs, tables, part in self.groups(rows):
+            _mean_figures(pmfs, tables[figure], case[part], first[part], mean[:, part])
+        mean += self.is_cut[rows] * _line(figure, self.shortfall[rows], levels)
+        return mean
 
-    def ample(self, figure: int, level: Ints, count: int) -> Floats:
-        """The same for every row, with no backlog."""
-        cells, parts = (
-            self.origin - level - np.arange(count)[:, None],
-            pairwise(self.starts.tolist()),
+    def ample_stockout(self, level: Ints, count: int) -> Floats:
+        """[i, row] is P(X > level + i) for every row, with no backlog."""
+        cells = self.origin - level - np.arange(count + 1)[:, None]
+        tabled = np.hstack(
+            [tables[BACKORDERS, cells[:, part]] for _, tables, part in self.groups()]
         )
-        return np.hstack(
-            [
-                tables[figure, cells[:, begin:end]]
-                for tables, (begin, end) in zip(self.tables, parts, strict=True)
-            ]
-        )
+        stockout: Floats = tabled[:-1] - tabled[1:] + self.is_cut
+        return stockout
 
 
 class LossFunctions:
@@ -116,11 +105,12 @@ class LossFunctions:
         groups = self.queue.groups
         self._group = self.queue.group_of[kind]
         self._tops = [int(top[each.members].max()) for each in groups]
-        self._may_cut, self._cuts_all = may_cut, [may_cut[each.members].all() for each in groups]
+        self._is_cut, self._shortfall = may_cut[kind], mean_shortfall(system, kind, interval, 0)
+        self._cuts_all = [may_cut[each.members].all() for each in groups]
         self._origin, self._used = np.full(len(kind), -1), [0] * len(groups)
         # Room that is never written takes no memory.
         self._tables = [
-            np.empty((1 + service, rows, top + group.width + 2 * MARGIN + 2))
+            np.empty((1 + service, rows, top + group.width + 2 * MARGIN))
             for rows, top, group in zip(np.bincount(self._group), self._tops, groups, strict=True)
         ]
         self._is_small = np.array(
@@ -142,38 +132,29 @@ class LossFunctions:
         self._build(row)
         order = self._group[row].argsort(kind="stable")
         row, case, reach = row[order], case[order], reach[order]
-        origin, pmfs, tables, starts = self._origin[row], [], [], [0]
+        kind, pmfs, tables, starts = self.kind[row], [], [], [0]
+        shortfall = self._shortfall[row] + backlogs.pmf_mean[case, kind]
+        by_row: list[np.ndarray] = [case, self._origin[row], reach, self._is_cut[row], shortfall]
         for index, held in runs(self._group[row]):
             cut = int(reach[held].max()) if self._cuts_all[index] else _WHOLE
-            group, kind = self.queue.groups[index], self.kind[row[held]]
-            pmf, case[held], is_cut = self._pmf(backlogs, group, case[held], kind, cut)
-            reach[held] = cut if is_cut else _WHOLE
-            pmfs.append(np.ascontiguousarray(pmf))
+            pmf, case[held] = self._pmf(backlogs, index, case[held], kind[held], cut + MARGIN)
+            reach[held] = _WHOLE if pmf.shape[1] < cut + MARGIN else cut
+            pmfs.append(pmf)
             tables.append(self._tables[index].reshape(len(self._tables[index]), -1))
             starts.append(held.stop)
             if held.stop == len(row) or sum(each.size for each in pmfs) > _HELD_CELLS:
                 part, edges = slice(starts[0], held.stop), np.array(starts) - starts[0]
-                yield (
-                    order[part],
-                    Figures(pmfs, tables, edges, case[part], origin[part], reach[part]),
-                )
+                yield order[part], Figures(pmfs, tables, edges, *(each[part] for each in by_row))
                 pmfs, tables, starts = [], [], [held.stop]
 
     def _pmf(
-        self, backlogs: Backlogs, group: DemandOverTime, case: Ints, kind: Ints, cut: int
-    ) -> tuple[Floats, Ints, bool]:
-        """Laws of B, which of them is each (case, kind)'s, and whether they were cut short."""
-        cases, case = distinct(case)
+        self, backlogs: Backlogs, index: int, case: Ints, kind: Ints, width: int
+    ) -> tuple[Floats, Ints]:
+        """A group's laws of B up to the width, and which of them is each (case, kind)'s."""
+        group, (cases, case) = self.queue.groups[index], distinct(case)
         members, member = distinct(self.queue.member_of[kind])
-        width = min(cut + MARGIN, group.width)
-        pmf, is_cut = backlogs.pmf(group, members, cases, width)
-        if is_cut:
-            kinds = group.members[members]
-            pmf = _with_tail(pmf, backlogs.pmf_mean[cases[:, None], kinds].T)
-            # A kind that may not be cut is whole within its group's width, and its tail is noise.
-            if cut == _WHOLE:
-                pmf[~self._may_cut[kinds], :, -2:] = 0
-        return pmf.reshape(-1, pmf.shape[2]), member * len(cases) + case, is_cut
+        pmf = np.ascontiguousarray(backlogs.pmf(group, members, cases, min(width, group.width)))
+        return pmf.reshape(-1, pmf.shape[2]), member * len(cases) + case
 
     def _build(self, row: Ints) -> None:
         if len(new := row[self._origin[row] < 0]):
@@ -188,32 +169,40 @@ class LossFunctions:
     def _table(self, group: int, new: Ints) -> None:
         """Table new rows. Levels fall from column to column, so that B runs forward."""
         system, tables, top = self.system, self._tables[group], self._tops[group]
-        slots = self._used[group] + np.arange(len(new))
-        kind, below_zero = self.kind[new], np.arange(1, tables.shape[2] - top)
-        for part, table in cycle_demands(
-            system.streams, kind, system.lead[kind], self.interval[new], np.full_like(new, top)
-        ):
-            some, first = slots[part], top + 1 - table.backorders.shape[1]
-            tables[:, some, :first] = 0
-            tables[BACKORDERS, some, first : top + 1] = table.backorders[:, ::-1]
-            tables[BACKORDERS, some, top + 1 :] = table.backorders[:, :1] + below_zero
-            if len(tables) > UNFILLED:
-                tables[UNFILLED, some, first : top + 1] = table.unfilled[:, ::-1]
-                tables[UNFILLED, some, top + 1 :] = 1
-        self._origin[new] = slots * tables.shape[2] + top
-        self._used[group] += len(new)
+        kind, interval = self.kind[new], self.interval[new]
+        levels, below_zero = np.arange(top, -1, -1.0), -np.arange(1, tables.shape[2] - top)
+        cycles = kind, system.lead[kind], interval, np.full_like(new, top)
+        for part, table in cycle_demands(system.streams, *cycles):
+            rows, used = new[part], self._used[group]
+            is_cut, mean = self._is_cut[rows], self._shortfall[rows, None]
+            for figure, tabled in enumerate(tables[:, used : used + len(rows)]):
+                values = table.unfilled if figure == UNFILLED else table.backorders
+                values = values if values.shape[1] > top else padded(values, top + 1)
+                line = is_cut[:, None] * _line(figure, mean, levels)
+                np.subtract(values[:, ::-1], line, out=tabled[:, : top + 1])
+                tabled[:, top + 1 :] = 0
+                if not self._cuts_all[group]:
+                    tabled[~is_cut, top + 1 :] = _line(figure, mean[~is_cut], below_zero)
+            self._origin[rows] = (used + np.arange(len(rows))) * tables.shape[2] + top
+            self._used[group] += len(rows)
 
 
-def _with_tail(head: Floats, mean: Floats) -> Floats:
-    """The start of each pmf, and two more cells that have the mass and the mean of all the rest."""
-    width = head.shape[-1]
-    pmf = np.empty((*mean.shape, width + 2))
-    powers = np.ones((2, width))
-    powers[1] = np.arange(width)
+def _line(figure: int, shortfall: Floats, level: Ints | Floats) -> Floats | float:
+    """A figure as it is below level 0, where all of X is backordered and nothing is filled."""
+    return 1.0 if figure == UNFILLED else shortfall - level
+
+
+def _mean_figures(pmfs: Floats, table: Floats, law: Ints, first: Ints, mean: Floats) -> None:
+    """Set mean[i, row] to Σ pmfs[law[row], b]·table[first[row] − i + b]."""
     if kernels.compiled:
-        kernels.compiled.with_tail(np.ascontiguousarray(head), mean.ravel(), powers, pmf)
-        return pmf
-    mass, moment = ((head.reshape(-1, width) @ each).reshape(mean.shape) for each in powers)
-    excess = mean - moment - width * (1 - mass)
-    pmf[..., :width], pmf[..., -2], pmf[..., -1] = head, 1 - mass - excess, excess
-    return pmf
+        for i, each in enumerate(mean):
+            kernels.compiled.mean_figures(pmfs, table, law, first - i, each)
+        return
+    width, spare = pmfs.shape[1], len(mean) - 1
+    for part in chunks(len(law), 2 * width):
+        ample = windows(windows(table, width + spare)[first[part] - spare], width)
+        pmf, found = pmfs.take(law[part], axis=0), mean[::-1, part].T
+        if width < _SHORT_SUM:
+            np.einsum("rb,rib->ri", pmf, ample, out=found)
+        else:
+            np.vecdot(pmf[:, None], ample, out=found)

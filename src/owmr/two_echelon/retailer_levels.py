@@ -5,8 +5,6 @@ their limits. On the scale of normal quantiles both fall about linearly with the
 method finds it in a step or two.
 """
 
-from itertools import pairwise
-
 import numpy as np
 from attrs import frozen
 
@@ -55,9 +53,8 @@ def best_levels(
             best.backorders[part] = figures.mean(BACKORDERS, np.arange(len(part)), level)[0]
         else:
             around = figures.mean(BACKORDERS, np.arange(len(part)), level - 1, 3)
-            saving = _marginal_saving(
-                system, kind[part], around, figures.ample(BACKORDERS, level - 1, 3)
-            )
+            stockouts = around[:-1] - around[1:], figures.ample_stockout(level - 1, 2)
+            saving = _marginal_saving(system, kind[part], *stockouts)
             best.backorders[part] = around[1]
             best.marginal_saving[part] = np.maximum(best.marginal_saving[part], saving)
     if len(at := is_out_of_reach.nonzero()[0]):
@@ -96,13 +93,12 @@ def _least_level(
 ) -> Ints:
     """Tests a few levels around the guess, narrows low..high, and guesses again."""
     if kernels.compiled:
-        level, limits = guess.copy(), (system.stockout_limit[kind], system.unfilled_limit[kind])
-        by_row, parts = (
-            (figures.case, figures.origin, *limits, low, high, level),
-            pairwise(figures.starts.tolist()),
-        )
-        for pmfs, tables, (begin, end) in zip(figures.pmfs, figures.tables, parts, strict=True):
-            kernels.compiled.least_levels(pmfs, tables, *(each[begin:end] for each in by_row))
+        # The tables of a row that is cut lack the 1 in each chance.
+        stockout_limit = system.stockout_limit[kind] - figures.is_cut
+        unfilled_limit, level = system.unfilled_limit[kind] - figures.is_cut, guess.copy()
+        by_row = figures.case, figures.origin, stockout_limit, unfilled_limit, low, high, level
+        for pmfs, tables, part in figures.groups():
+            kernels.compiled.least_levels(pmfs, tables, *(each[part] for each in by_row))
         return level
     low, high, count = low.copy(), high.copy(), 2 * MARGIN
     rows, steps = (low < high).nonzero()[0], 0
@@ -158,17 +154,17 @@ def _probit(chance: Floats) -> Floats:
     return probit
 
 
-def _marginal_saving(system: System, kind: Ints, backorders: Floats, ample: Floats) -> Floats:
-    """κ, from the backorders [i, row] at the level less 1 plus i, with the backlog and without.
+def _marginal_saving(system: System, kind: Ints, stockout: Floats, ample: Floats) -> Floats:
+    """κ, from P(X ≥ level) and P(X > level) for each row, with the backlog and without.
 
     A further unit in the queue costs b if X is above the level, and saves H if below. At the
     level itself it counts as whatever makes the mean 0. Under ample supply X is smaller, and
     independent of the queue, so the mean there bounds what the unit can save.
     """
     holding, backorder = system.holding[kind], system.backorder_cost[kind]
-    from_level, above = backorders[:-1] - backorders[1:]
+    from_level, above = stockout
     spare = holding / (holding + backorder) - above
     tie = np.clip(spare / np.maximum(from_level - above, 1e-300), 0, 1)
-    from_level, above = ample[:-1] - ample[1:]
+    from_level, above = ample
     saving: Floats = holding - (holding + backorder) * (above + tie * (from_level - above))
     return np.clip(saving, 0, holding)
