@@ -7,6 +7,7 @@ from scipy import fft, stats
 from owmr import Demand
 from owmr.arrays import extended_basis, fft_length, similar_sizes
 from owmr.probability.cycle_demand import cycle_demands
+from owmr.probability.stock_series import StockSeries
 from owmr.probability.streams import Streams
 from owmr.probability.time_grid import Pace, TimeGrid
 
@@ -105,3 +106,19 @@ def test_groups_of_similar_sizes_hold_everyone_once_and_keep_a_giant_apart():
     groups = [each.tolist() for each in similar_sizes(sizes, 100)]
     assert sorted(at for group in groups for at in group) == list(range(30))
     assert groups[0] == [0, 1]
+
+
+@pytest.mark.parametrize("period", [1, 2, 3, 4, 6, 12])
+def test_a_series_in_the_stock_refuses_a_staircase_wherever_its_nodes_fall(period):
+    def chance(stocks):
+        return stats.norm.cdf(stocks - stocks % period, 2_000, 300)
+
+    for centre in range(1_800, 2_200, 7):
+        series, stocks = StockSeries(dispersion=10), centre + np.arange(-50, 50)
+        nodes, key = series.nodes_to_fit(stocks), 0 * stocks
+        series.fit(nodes, key[:1], chance(nodes)[:, None, None], 1e-11)
+        assert (series.covers(stocks, key) == (period == 1)).all()
+        assert not series.covers(stocks, key + 1).any()
+        assert not series.covers(stocks + 1_000, key).any()
+        if period == 1:
+            assert series(stocks, key)[:, 0] == pytest.approx(chance(stocks), abs=1e-13)

@@ -124,6 +124,28 @@ def test_a_shared_basis_prices_each_point_as_an_evaluation_of_it_alone_does(few_
         assert not alone.missed_targets
 
 
+@pytest.mark.parametrize(
+    ("pack", "is_smooth"), [({1: 0.5, 2: 0.3, 9: 0.2}, True), ({2: 0.5, 4: 0.3, 12: 0.2}, False)]
+)
+def test_many_close_stocks_are_interpolated_unless_orders_come_in_packs(
+    pack, is_smooth, monkeypatch
+):
+    monkeypatch.setattr(queue, "_SHARING_CELLS", 0)
+    shops = [
+        (1, 2, 0, None, Demand(mean, order_sizes=pack), {"fill_rate": 0.95}) for mean in (90, 160)
+    ]
+    network, stocks = build((6, 40, 0.1), *shops), np.arange(1_401, 1_560, 13)
+    system, two = system_of(network), np.array([2])
+    subproblems = Subproblems(system, fixed_candidates(system, np.array([1, 2])), two)
+    subproblems.every_row(two.repeat(len(stocks)), stocks)
+    series = subproblems.losses.queue.joint_laws().series[2]
+    assert series.covers(stocks, 0 * stocks + 1).all() == is_smooth
+    for stock in (1_402, 1_477, 1_478, 1_553):
+        solution = subproblems.best_at(two, np.array([stock]))
+        alone = owmr.evaluate(network, policy_of(network, solution))
+        assert solution.cost == pytest.approx(alone.cost.total, rel=1e-10)
+
+
 def test_negative_binomial_demand_costs_what_its_order_sizes_do():
     """Listed sizes take transforms and a coordinate each, in place of the closed forms."""
 

@@ -9,7 +9,17 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from owmr.arrays import Floats, Ints, padded, runs, spans, sum_from_right, windows
+from owmr.arrays import (
+    Floats,
+    Ints,
+    distinct,
+    padded,
+    run_starts,
+    runs,
+    spans,
+    sum_from_right,
+    windows,
+)
 from owmr.budget import checkpoint
 from owmr.probability.customer_counts import CustomerCounts
 from owmr.probability.demand_over_time import DemandOverTime
@@ -160,27 +170,20 @@ class _Shared(Backlogs):
         if queue.is_lumpy:
             self.mean = self.mean + on_shelf @ queue.mean_overshoot
         self.is_exact = not queue.is_lumpy
-        self._joint: list[tuple[Ints, JointLaws, Floats | None]] = []
+        self._interval, self._step = interval, step
+        # Each basis, the cases that it serves, and their coefficients in it.
+        self._joint: list[tuple[JointLaws, Ints, Floats | None]] = []
 
     def include_overshoot(self, cases: Ints) -> None:
         queue, self._joint, self.is_exact = self._queue, [], True
         if not queue.is_lumpy:
             return
-        stocks, ranges = zip(*runs(self._stock[cases]), strict=True)
-        together = queue.stocks_at_once
-        for first in range(0, len(stocks), together):
-            own, basis = (
-                [cases[each] for each in ranges[first : first + together]],
-                queue.joint_laws(),
-            )
-            some = np.concatenate(own)
-            count, part = self._offsets[some].max(), np.array(stocks[first : first + together])
-            by_offset, terms = queue.stockouts.joint_law(part, count, basis.terms)
-            by_term = [
-                self._shares[at, :count] @ each for at, each in zip(own, by_offset, strict=True)
-            ]
-            laws = np.concatenate([self._waits[None, some], np.hstack(by_term)]).swapaxes(0, 1)
-            self._joint.append((some, basis, basis.add(laws, terms)))
+        if (basis := queue.joint_laws()).is_shared:
+            cases = self._interpolate(basis, cases)
+        chunk = (run_starts(self._stock[cases]).cumsum() - 1) // queue.stocks_at_once
+        for _, some in runs(chunk):
+            basis = queue.joint_laws()
+            self._keep(basis, cases[some], self._coefficients(basis, cases[some]))
 
     def pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
         checkpoint()
@@ -191,18 +194,68 @@ class _Shared(Backlogs):
         pmf[..., 0] += self._no_stockout[cases]
         return pmf
 
+    def _coefficients(self, basis: JointLaws, cases: Ints) -> Floats | None:
+        """Add some cases' joint laws to the basis."""
+        stocks, ranges = zip(*runs(self._stock[cases]), strict=True)
+        shares = self._shares[cases, : self._offsets[cases].max()]
+        by_offset, terms = self._queue.stockouts.joint_law(
+            np.array(stocks), shares.shape[1], basis.terms
+        )
+        laws = np.empty((len(cases), 1 + len(terms), self._waits.shape[1]))
+        laws[:, 0] = self._waits[cases]
+        for some, each in zip(ranges, by_offset, strict=True):
+            np.matmul(shares[some], each, out=laws[some, 1:].swapaxes(0, 1))
+        return basis.add(laws, terms)
+
+    def _interpolate(self, basis: JointLaws, cases: Ints) -> Ints:
+        """Take what coefficients can be had from a series in the stock. Give the other cases."""
+        is_left, intervals = np.ones(len(cases), dtype=bool), self._interval[cases]
+        for interval in set(intervals.tolist()):
+            series, own = basis.series[interval], (intervals == interval).nonzero()[0]
+            stock, step = self._stock[cases[own]], self._step[cases[own]]
+            if (nodes := series.nodes_to_fit(stock)) is not None:
+                steps = distinct(step)[0]
+                values = _coefficients_on_grid(self._queue, basis, nodes, interval, steps)
+                series.fit(nodes, steps, values, basis.tolerance)
+            if (covered := series.covers(stock, step)).any():
+                self._keep(basis, cases[own[covered]], series(stock[covered], step[covered]))
+                is_left[own[covered]] = False
+        return cases[is_left]
+
+    def _keep(self, basis: JointLaws, cases: Ints, coefficients: Floats | None) -> None:
+        if coefficients is not None and self._joint and self._joint[-1][0] is basis:
+            _, known, earlier = self._joint.pop()
+            assert earlier is not None, "a shared basis always gives coefficients"
+            order = (cases := np.append(known, cases)).argsort()
+            both = [padded(each, len(basis.vectors)) for each in (earlier, coefficients)]
+            cases, coefficients = cases[order], np.concatenate(both)[order]
+        self._joint.append((basis, cases, coefficients))
+
     def _exact_pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
         parts = []
-        for known, basis, coefficients in self._joint:
-            some = slice(*cases.searchsorted([known[0], known[-1] + 1]))
-            if some.start < some.stop:
-                vectors, own = basis.pmf(group, width), known.searchsorted(cases[some])
+        for basis, known, coefficients in self._joint:
+            place = known.searchsorted(cases)
+            if (is_own := known.take(place, mode="clip") == cases).any():
+                vectors, own = basis.pmf(group, width), place[is_own]
                 vectors = vectors if len(members) == len(vectors) else vectors[members]
                 if coefficients is None:
-                    parts.append(vectors[:, own])
+                    parts.append((is_own, vectors[:, own]))
                 else:
-                    parts.append(coefficients[own] @ vectors[:, : coefficients.shape[1]])
+                    parts.append((is_own, coefficients[own] @ vectors[:, : coefficients.shape[1]]))
         if len(parts) == 1:
-            return parts[0]
-        width = max(each.shape[2] for each in parts)
-        return np.hstack([padded(each, width) for each in parts])
+            return parts[0][1]
+        pmf = np.zeros((len(members), len(cases), max(each.shape[2] for _, each in parts)))
+        for is_own, part in parts:
+            pmf[:, is_own, : part.shape[2]] = part
+        return pmf
+
+
+def _coefficients_on_grid(
+    queue: Queue, basis: JointLaws, stocks: Ints, interval: int, steps: Ints
+) -> Floats:
+    """[stock, step, vector] are the coefficients of the joint laws at one interval."""
+    stock, step = stocks.repeat(len(steps)), np.tile(steps, len(stocks))
+    backlogs = _Shared(queue, stock, np.full_like(step, interval), step)
+    coefficients = backlogs._coefficients(basis, np.arange(len(stock)))
+    assert coefficients is not None, "a shared basis always gives coefficients"
+    return coefficients.reshape(len(stocks), len(steps), -1)

@@ -10,6 +10,8 @@ done once for each of its vectors. Where those are made of a few functions of th
 transformed once for each of these.
 """
 
+from collections import defaultdict
+
 import numpy as np
 
 from owmr import kernels
@@ -25,6 +27,7 @@ from owmr.arrays import (
 )
 from owmr.budget import checkpoint
 from owmr.probability.demand_over_time import DemandOverTime
+from owmr.probability.stock_series import StockSeries
 from owmr.probability.stockouts import Stockouts
 
 # What a basis leaves out oscillates in the wait, and so changes a pmf far less than its own size.
@@ -46,6 +49,9 @@ class JointLaws:
         self.stockouts, self.is_shared = stockouts, is_shared
         self.terms, self.vectors = np.empty((0, stockouts.basis.size)), np.empty((0, 1, 0))
         self.waits = np.empty((0, stockouts.waits.times.size)) if is_shared else None
+        self.tolerance = _SMOOTHING * stockouts.basis.negligible
+        dispersion = float(stockouts.pooled.variance[0] / stockouts.pooled.mean[0])
+        self.series = defaultdict[int, StockSeries](lambda: StockSeries(dispersion))
         self._tabled: dict[DemandOverTime, _Convolutions] = {}
 
     def add(self, laws: Floats, terms: Floats) -> Floats | None:
@@ -57,12 +63,11 @@ class JointLaws:
         if not self.is_shared:
             self.vectors = laws
             return None
-        tolerance = _SMOOTHING * self.stockouts.basis.negligible
-        laws = self._in_waits(laws, tolerance / 3)
+        laws = self._in_waits(laws, self.tolerance / 3)
         flat, shape = laws.reshape(len(laws), -1), self.vectors.shape
         known = np.zeros((shape[0], *laws.shape[1:]))
         known[:, : shape[1], : shape[2]] = self.vectors
-        basis = extended_basis(known.reshape(shape[0], flat.shape[1]), flat, tolerance)
+        basis = extended_basis(known.reshape(shape[0], flat.shape[1]), flat, self.tolerance)
         self.vectors = basis.reshape(len(basis), *laws.shape[1:])
         coefficients: Floats = flat @ basis.T
         return coefficients

@@ -52,7 +52,8 @@ class ShelfBasis:
         self._sequences = self._samplers = np.empty((0, 0))
         self._sampled = np.empty(0, dtype=np.int64)
         if own < self.depth:
-            self._add_geometric(1 << (len(pooled.rates[0]) - 1).bit_length())
+            # Rounded up a little, so that items share their sequences.
+            self._add_geometric(fft_length(len(pooled.rates[0])))
         self.size = own + len(self._samplers)
 
     def coordinates(self, by_units: Floats) -> Floats:
@@ -236,7 +237,7 @@ def _real_products(first: Complexes, second: Complexes) -> Floats:
     return (flat @ second.view(np.float64).T).reshape(*first.shape[:-1], len(second))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _geometric_basis(depth: int) -> tuple[Floats, Floats, Ints, Floats]:
     """Sequences [k − 1, i] that span logarithmic rates, and [i] how much each matters.
 
