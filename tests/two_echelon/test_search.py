@@ -125,15 +125,12 @@ def test_a_shared_basis_prices_each_point_as_an_evaluation_of_it_alone_does(few_
 
 
 @pytest.mark.parametrize(
-    ("pack", "is_smooth"), [({1: 0.5, 2: 0.3, 9: 0.2}, True), ({2: 0.5, 4: 0.3, 12: 0.2}, False)]
+    ("sizes", "is_smooth"), [({1: 0.5, 2: 0.3, 9: 0.2}, True), ({2: 0.5, 4: 0.3, 12: 0.2}, False)]
 )
-def test_many_close_stocks_are_interpolated_unless_orders_come_in_packs(
-    pack, is_smooth, monkeypatch
-):
+def test_close_stocks_are_interpolated_unless_orders_come_in_packs(sizes, is_smooth, monkeypatch):
     monkeypatch.setattr(queue, "_SHARING_CELLS", 0)
-    shops = [
-        (1, 2, 0, None, Demand(mean, order_sizes=pack), {"fill_rate": 0.95}) for mean in (90, 160)
-    ]
+    demands = (Demand(mean, order_sizes=sizes) for mean in (90, 160))
+    shops = [(1, 2, 0, None, demand, {"fill_rate": 0.95}) for demand in demands]
     network, stocks = build((6, 40, 0.1), *shops), np.arange(1_401, 1_560, 13)
     system, two = system_of(network), np.array([2])
     subproblems = Subproblems(system, fixed_candidates(system, np.array([1, 2])), two)

@@ -8,9 +8,9 @@ from owmr.arrays import Floats, Ints, fft_length, similar_sizes
 from owmr.probability.customer_counts import CustomerCounts
 from owmr.probability.demand_over_time import DemandOverTime, DemandPanel
 from owmr.probability.overshoot import JointLaws
-from owmr.probability.shelf import POOLED, ShelfBasis
+from owmr.probability.shelf_basis import ShelfBasis
 from owmr.probability.stockouts import Stockouts
-from owmr.probability.streams import Streams
+from owmr.probability.streams import POOLED, Streams
 from owmr.probability.time_grid import Pace, PanelCache, TimeGrid, nodes_needed
 
 _PADDING_CELLS, _GROUP_CELLS = 80_000, 2_000_000

@@ -18,7 +18,8 @@ import numpy as np
 
 from owmr.arrays import Floats, Ints, distinct, extended_basis
 from owmr.budget import checkpoint
-from owmr.probability.shelf import ShelfBasis, shelf_within
+from owmr.probability.shelf import shelf_within
+from owmr.probability.shelf_basis import ShelfBasis
 from owmr.probability.streams import Streams
 from owmr.probability.time_grid import Pace, PanelCache, TimeGrid
 

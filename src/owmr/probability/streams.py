@@ -24,6 +24,8 @@ from owmr.probability.negative_binomial import NegativeBinomial, geometric_ratio
 
 TAIL = 1e-16
 """The least error that is worth asking of a probability. Rounding allows no better."""
+POOLED = np.zeros(1, dtype=np.int64)
+"""Picks the only stream of a `pooled` one."""
 
 # Nothing this small matters, and still smaller numbers would be slow to work with.
 _FAINT = 100.0

@@ -9,7 +9,7 @@ interval. That holds at every stock that is all but sure to run out so early.
 import numpy as np
 
 from owmr.arrays import Floats, Ints
-from owmr.probability.shelf import POOLED
+from owmr.probability.streams import POOLED
 from owmr.two_echelon.ample_supply import ample_supply
 from owmr.two_echelon.cost import fixed_cost
 from owmr.two_echelon.search.candidates import Candidates
