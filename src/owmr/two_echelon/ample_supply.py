@@ -13,7 +13,7 @@ from owmr.two_echelon.deterministic import Line, affordable, retailer_cycle_stoc
 from owmr.two_echelon.system import System
 
 _RUNG = 1.4
-_QUICK_CELLS, _MANY_UNITS = 10_000, 100
+_QUICK_CELLS, _MANY_CUSTOMERS = 10_000, 100
 _CHUNKS_AT_ONCE = 100
 """The compiled loop keeps no tables, so it stops only now and then, for the time limit."""
 
@@ -115,14 +115,15 @@ class AmpleSupplies:
     def at_least(self, kind: Ints, interval: Ints, economic: Ints) -> AmpleSupply:
         """Lower bounds on all three figures, which are the figures themselves where that matters.
 
-        An interval far above the economic one has a wide table, and is seldom worth it. There the
-        cycle-stock line is close enough.
+        An interval far above the economic one has a wide table, and is seldom worth it. If it has
+        many customers, safety stock counts for little, and the cycle-stock line is close enough.
         """
         system = self._system
         line = retailer_cycle_stock(system)
         least = np.maximum(line.slope[kind] * interval + line.intercept[kind], 0)
         bounds = AmpleSupply(np.zeros_like(kind), least, least.copy())
-        is_far = (interval > 2 * economic[kind] + 1) & (system.mean[kind] * interval > _MANY_UNITS)
+        is_far = interval > 2 * economic[kind] + 1
+        is_far &= system.streams.customers[kind] * interval > _MANY_CUSTOMERS
         exact = self(kind[rows := (~is_far).nonzero()[0]], interval[rows])
         bounds.level[rows], bounds.cost[rows], bounds.bound[rows] = (
             exact.level,
@@ -155,7 +156,7 @@ class AmpleSupplies:
         low, high = affordable(order_cost, line, price)
         width = system.streams.largest_order + system.mean * (system.lead + high) + 30
         is_long = (high > 2 * start + 3) & (high * width * len(kinds) > _QUICK_CELLS)
-        is_long &= system.mean * start < _MANY_UNITS / 4
+        is_long &= system.streams.customers * start < _MANY_CUSTOMERS / 4
         if not is_long.any():
             return low, high
 
