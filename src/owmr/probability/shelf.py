@@ -9,20 +9,11 @@ from typing import Protocol
 
 import numpy as np
 
-from owmr.arrays import (
-    Complexes,
-    Floats,
-    Ints,
-    fft_length,
-    padded,
-    padded_rfft,
-    sum_from_right,
-    windows,
-)
-from owmr.probability.shelf_basis import ShelfBasis
+from owmr.arrays import Complexes, Floats, Ints, fft_length, padded_rfft, sum_from_right
+from owmr.probability.shelf_basis import ShelfBasis, Sweep
 from owmr.probability.streams import POOLED, Streams
 
-_FEW_COORDINATES, _FEW_CELLS = 64, 4_000
+_FEW_COORDINATES = 64
 
 
 class Shelf(Protocol):
@@ -74,37 +65,24 @@ class _Tabled:
         return self._density[:, (stocks - 1) % self._length].T
 
     def at_nodes(self, stocks: Ints) -> Floats:
-        return self._coordinates(self._pmf, stocks)
+        return self._pmf(self._demand.stop - stocks)
 
     def integrated(self, stocks: Ints) -> Floats:
-        return self._coordinates(self._occupancy, stocks)
+        return self._occupancy(self._demand.stop - stocks)
 
     @cached_property
-    def _pmf(self) -> Floats:
+    def _pmf(self) -> Sweep:
         return self._descending(self._spectra)
 
     @cached_property
-    def _occupancy(self) -> Floats:
+    def _occupancy(self) -> Sweep:
         return self._descending((self._parts @ self._spectra.view(float)).view(complex))
 
-    def _descending(self, spectra: Complexes) -> Floats:
+    def _descending(self, spectra: Complexes) -> Sweep:
         """Demand falls from column to column, so that k runs forward."""
         demand = np.arange(self._demand[-1], self._demand[0] - 1, -1)
-        return np.fft.irfft(spectra, self._length).take(demand, axis=1, mode="wrap")
-
-    def _coordinates(self, table: Floats, stocks: Ints) -> Floats:
-        starts = self._demand.stop - stocks
-        depth = min(self._basis.depth, table.shape[1] - int(starts[-1]))
-        if len(table) * depth > _FEW_CELLS:
-            return np.array(
-                [self._basis.coordinates(table[:, at : at + depth]) for at in starts.tolist()]
-            )
-        # Many small products are quicker as one.
-        reached = table[:, starts[-1] :]
-        met = windows(padded(reached, reached.shape[1] + depth), depth)[
-            :, starts - starts[-1]
-        ].swapaxes(0, 1)
-        return self._basis.coordinates(met.reshape(-1, depth)).reshape(len(stocks), len(table), -1)
+        table = np.fft.irfft(spectra, self._length).take(demand, axis=1, mode="wrap")
+        return Sweep(self._basis, table)
 
 
 class _Transformed:
