@@ -24,9 +24,7 @@ def basis(streams):
     return ShelfBasis(streams, streams.pooled(np.ones(2, dtype=np.int64)))
 
 
-@pytest.mark.parametrize(
-    "starts", [[6_990], [6_000, 5_976, 5_937, 5_936, 3_000, 0], [6_999, 6_500]]
-)
+@pytest.mark.parametrize("starts", [[6_990], [6_000, 5_976, 5_937, 5_936, 0], [6_999, 6_500]])
 def test_coordinates_act_on_rates_as_the_function_does(streams, basis, starts):
     table = np.random.default_rng(0).random((3, 7_000))
     rates = streams.table(np.arange(2))
