@@ -12,7 +12,7 @@ from scipy import stats
 import owmr
 from owmr import Demand
 from owmr.budget import Budget
-from owmr.probability import customer_counts, queue
+from owmr.probability import queue
 from owmr.two_echelon.ample_supply import AmpleSupplies, ample_supply
 from owmr.two_echelon.deterministic import Line, economic_intervals
 from owmr.two_echelon.lower_bound import LowerBound
@@ -101,7 +101,7 @@ def test_a_queue_in_customers_prices_as_one_in_time_does(features, exact, monkey
     system, upstream = System(random_network(2, features, 3)), np.array([1, 4, 6])
     candidates = fixed_candidates(system, np.array([2, 3, 6]))
     points = upstream.repeat(6), np.tile([0, 1, 2, 9, 25, 10_000], 3)
-    monkeypatch.setattr(customer_counts, "_MOST_CELLS", 20_000)
+    monkeypatch.setattr("owmr.probability.backlogs.counted._MOST_CELLS", 20_000)
     counted = Subproblems(system, candidates, upstream)
     assert counted.losses.queue.counts
     monkeypatch.setattr(queue, "_FEW_CUSTOMERS", 0)

@@ -47,17 +47,18 @@ def suits_recurrence(
     streams: Streams, which: Ints, lead: Ints, interval: Ints, highest: Ints
 ) -> Bools:
     """Whether for each row the recurrence is precise, and quicker than a transform."""
-    source, first = sources(which, lead)
-    longest, width = (np.maximum.reduceat(each, first) for each in (interval, highest + 1))
-    law, stream = streams.negative_binomial, which[first]
-    customers = law.customers[stream]
-    suits = (customers > _FEWEST_CUSTOMERS) & (customers * (lead[first] + longest) < MOST_CUSTOMERS)
-    suits &= (law.ratio[stream] >= 0) & (streams.tail >= _LEAST_TAIL)
-    if (cells := longest * width) @ suits > _SET_UP_PRICE:
-        most = streams.most(which, lead + interval)
-        suits &= cells < _TRANSFORM_PRICE * np.add.reduceat(most, first)
-    by_row: Bools = suits[source]
-    return by_row
+    law = streams.negative_binomial
+    customers = law.customers[which]
+    suits: Bools = customers > _FEWEST_CUSTOMERS
+    suits &= customers * (lead + interval) < MOST_CUSTOMERS
+    suits &= (law.ratio[which] >= 0) & (streams.tail >= _LEAST_TAIL)
+    if interval @ highest > _SET_UP_PRICE:
+        source, first = sources(which, lead)
+        periods, width = (np.maximum.reduceat(each * suits, first) for each in (interval, highest))
+        if periods @ width > _SET_UP_PRICE:
+            transforms = np.add.reduceat(streams.most(which, lead + interval) * suits, first)
+            suits &= (periods * width < _TRANSFORM_PRICE * transforms)[source]
+    return suits
 
 
 def sources(which: Ints, lead: Ints) -> tuple[Ints, Ints]:

@@ -13,7 +13,7 @@ from owmr.two_echelon.deterministic import Line, affordable, retailer_cycle_stoc
 from owmr.two_echelon.system import System
 
 _RUNG = 1.4
-_QUICK_CELLS, _MANY_CUSTOMERS = 10_000, 100
+_QUICK_CELLS, _MANY_CUSTOMERS = 300_000, 100
 _CHUNKS_AT_ONCE = 100
 """The compiled loop keeps no tables, so it stops only now and then, for the time limit."""
 

@@ -5,7 +5,7 @@ import numpy as np
 from owmr.arrays import distinct
 from owmr.model.network import Network
 from owmr.model.policy import Policy
-from owmr.probability.backlogs import backlogs_at
+from owmr.probability.backlogs import Patterns, backlogs_at
 from owmr.results.averages import Averages
 from owmr.two_echelon.loss_functions import LossFunctions
 from owmr.two_echelon.solvable import require_tractable
@@ -29,10 +29,10 @@ def exact_averages(network: Network, policy: Policy) -> dict[str, Averages]:
     exposure = system.warehouse_lead + offsets[-1] + system.lead[kind] + interval
     tabled = np.minimum(level, system.streams.most(kind, exposure) + 1)
     losses = LossFunctions(system, offsets, kind, interval, tabled, service=True)
-    backlogs = backlogs_at(
-        losses.queue, np.full_like(steps, stock), np.full_like(steps, upstream), steps
-    )
-    backlogs.include_overshoot(np.arange(len(steps)))
+    patterns = Patterns(losses.queue, np.full_like(steps, upstream), steps)
+    cases = np.arange(len(steps))
+    backlogs = backlogs_at(losses.queue, patterns, np.full_like(steps, stock), cases)
+    backlogs.include_overshoot(cases)
     backorders, unfilled = losses.at_levels(backlogs, case, np.arange(len(kind)), tabled)
     fill_rate = 1 - unfilled
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from owmr.arrays import Floats, Ints, distinct, spans
-from owmr.probability.backlogs import Backlogs, backlogs_at
+from owmr.probability.backlogs import Backlogs, Patterns, backlogs_at
 from owmr.two_echelon.loss_functions import LossFunctions
 from owmr.two_echelon.retailer_levels import ample_saving, best_levels, usual_levels
 from owmr.two_echelon.search.batch import Batch
@@ -75,17 +75,15 @@ class Subproblems:
     def backlogs(self, interval: Ints, stock: Ints) -> tuple[Backlogs, Ints]:
         """The queue at some points, and [point, row], the case of it that applies."""
         order, place = stock.argsort(kind="stable"), self.intervals.searchsorted(interval)
-        first, counts = (
-            self._first_pattern[place],
-            self._first_pattern[place + 1] - self._first_pattern[place],
-        )
-        point, position = spans(counts[order])
-        point = order[point]
-        step = self._step_of[first[point] + position]
+        first, end = self._first_pattern[place[order]], self._first_pattern[place[order] + 1]
+        point, position = spans(end - first)
+        used, pattern = distinct(first[point] + position)
         first_case = np.empty_like(order)
         first_case[order] = (position == 0).nonzero()[0]
         case = (first_case[:, None] + self._pattern[place]).take(self._column, axis=1)
-        return backlogs_at(self.losses.queue, stock[point], interval[point], step), case
+        queue = self.losses.queue
+        patterns = Patterns(queue, self._interval_of[used], self._step_of[used])
+        return backlogs_at(queue, patterns, stock[order[point]], pattern), case
 
     def solve(
         self, known: Points, left: Ints, right: Ints, stock: Ints, ceiling: float
