@@ -23,7 +23,7 @@ class StockSeries:
     """Functions of the stock, each with a key. `dispersion` is demand's variance over its mean."""
 
     def __init__(self, dispersion: float) -> None:
-        self._dispersion, self._asked = dispersion, np.empty(0, dtype=np.int64)
+        self._dispersion, self._asked = dispersion, set[int]()
         self._centre = self._reach = 0
         self._keys = np.empty(0, dtype=np.int64)
         self._series: Floats = np.empty((_TERMS, 0, 0))
@@ -32,7 +32,8 @@ class StockSeries:
         """Note these stocks. The first time that enough lie together, give nodes around them."""
         if self._reach:
             return None
-        self._asked = asked = np.union1d(self._asked, stocks)
+        self._asked.update(stocks.tolist())
+        asked = np.array(sorted(self._asked))
         centre = int(asked[len(asked) // 2])
         reach = int(min(_REACH * math.sqrt(self._dispersion * centre), centre / 4))
         if reach < _LEAST_REACH or np.count_nonzero(abs(asked - centre) <= reach) < _WORTH:
