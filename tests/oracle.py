@@ -140,10 +140,11 @@ class Oracle:
         once_empty = own + (1 - own.sum()) * np.eye(UNITS)[0]
         taken, waiting, laws = np.eye(stock + 1)[0], np.zeros(UNITS), []
         for _ in range(UNITS):
-            laws.append(np.concatenate([[1 - waiting.sum()], waiting[1:]]))
+            laws.append(waiting + taken.sum() * np.eye(1, UNITS)[0])
             first_unfilled = np.convolve(taken, own)[stock:]
-            first_unfilled += (1 - taken.sum() - waiting.sum()) * own
-            waiting = _add(waiting, once_empty) + first_unfilled * (np.arange(UNITS) > 0)
+            # Found by subtraction, this chance would carry a rounding error into the far tail.
+            first_unfilled[0] = np.convolve(taken, anyone - own)[stock + 1 :].sum()
+            waiting = _add(waiting, once_empty) + first_unfilled
             taken = np.convolve(taken, anyone)[: stock + 1]
         return np.array(laws)
 
