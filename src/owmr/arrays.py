@@ -124,19 +124,22 @@ def extended_basis(basis: Floats, rows: Floats, tolerance: float) -> Floats:
 
     This is Gram–Schmidt, taking next the row that is farthest from the span.
     """
-    missed = rows - rows @ basis.T @ basis
-    while len(basis) < rows.shape[1]:
+    missed, count = rows - rows @ basis.T @ basis, len(basis)
+    # Room that is never written takes no memory.
+    room = np.empty((min(count + len(rows), rows.shape[1]), rows.shape[1]))
+    room[:count] = basis
+    while count < len(room):
         squares = np.vecdot(missed, missed)
         if squares.max(initial=0) <= tolerance**2:
             break
         new = missed[squares.argmax()]
-        new = new - basis @ new @ basis
+        new = new - room[:count] @ new @ room[:count]
         new /= np.sqrt(new @ new)
         if np.count_nonzero(is_far := squares > tolerance**2) < 0.7 * len(missed):
             missed = missed[is_far]
-        basis = np.concatenate([basis, new[None]])
+        room[count], count = new, count + 1
         missed -= (missed @ new)[:, None] * new
-    return basis
+    return room[:count]
 
 
 def sums_by(group: Ints, values: Floats) -> Floats:

@@ -116,11 +116,6 @@ class Queue:
         return pmf
 
     @property
-    def is_quick_to_refine(self) -> bool:
-        """Whether exact backlogs cost little more than rough ones, once some are known."""
-        return not self.counts and self.stockouts.basis.size <= _MOST_TERMS
-
-    @property
     def stocks_at_once(self) -> int:
         """How many stocks' joint laws to find together. Each may need terms of its own."""
         return 1 if self.stockouts.basis.size > _MANY_COORDINATES else _MOST_VECTORS // 8

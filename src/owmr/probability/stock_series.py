@@ -11,7 +11,7 @@ import numpy as np
 
 from owmr.arrays import Bools, Floats, Ints
 
-_TERMS, _WORTH = 16, 8
+_TERMS, _WORTH = 16, 12
 _REACH = 1
 """A series spans so many deviations either side of its centre."""
 _LEAST_REACH = 30

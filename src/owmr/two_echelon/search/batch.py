@@ -20,8 +20,6 @@ from owmr.two_echelon.search.points import SLACK, Points, Solution
 _FEW_PRICES, _CLEARLY_BETTER = 60, 1e-2
 _LOOSENESS = 0.15
 """The share of a point's margin over the ceiling that its bound may give up."""
-_NEAR = 1.5
-"""Within this many times what a rough price leaves out, a point goes straight to an exact one."""
 
 
 class Batch:
@@ -62,27 +60,16 @@ class Batch:
         """Price the points, and give the best solution at them if it is below the ceiling."""
         cost, limit = self.points.cost, ceiling * (1 - SLACK)
         margins = self._known.cost[[self._left, self._right]] - ceiling
-        is_near = np.zeros(len(cost), dtype=bool)
-        if self._is_rough and ceiling < math.inf and self._losses.queue.is_quick_to_refine:
-            is_near = margins.max(axis=0) < _NEAR * self._overshoot_cost()
-        if len(others := (~is_near).nonzero()[0]):
-            self._price_likely(
-                others, ceiling, _LOOSENESS * np.fmax(np.fmin(*margins[:, others]), 0)
-            )
+        tolerance = _LOOSENESS * np.fmax(np.fmin(*margins), 0)
+        self._price_likely(np.arange(len(cost)), ceiling, tolerance)
 
         # A point that is clearly better goes first, as its price may rule out the others.
         is_costly = np.count_nonzero(cost < limit) * len(self._candidates.copies) > _FEW_PRICES
         if self._is_rough and is_costly and cost.min() < ceiling * (1 - _CLEARLY_BETTER):
             self._price_exactly(best := np.array([cost.argmin()]), math.inf)
             limit = min(limit, cost[best[0]] * (1 - SLACK))
-        self._price_exactly((is_near | (cost < limit)).nonzero()[0], limit)
+        self._price_exactly((cost < limit).nonzero()[0], limit)
         return self._best_solution(ceiling)
-
-    def _overshoot_cost(self) -> Floats:
-        """[point] is about what a rough price leaves out."""
-        case, system = self._case[:, 0], self._system
-        overshoot = self._backlogs.mean[case] - self._backlogs.rough_mean[case]
-        return overshoot @ (system.copies * system.holding)
 
     def _price_likely(self, at: Ints, ceiling: float, tolerance: Floats | float = 0) -> None:
         """Price the rows that may raise these points' bounds by more than the tolerance in all.
