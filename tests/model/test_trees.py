@@ -1,9 +1,12 @@
 """Any tree loads, and what is no tree is named."""
 
+from itertools import product
+
 import pytest
 
 import owmr
-from owmr import FacilityPolicy, Policy, SpecError
+from owmr import Facility, FacilityPolicy, Policy, SpecError
+from owmr.model import tree
 
 
 def warehouse(name, supplier=None, **keys):
@@ -107,3 +110,16 @@ def test_what_is_no_tree_is_named(more, message):
 def test_a_two_level_strategy_names_one_for_deep_trees(role, name, instead):
     with pytest.raises(SpecError, match=f"'w1'.* takes only two; use '{instead}'"):
         owmr.solve(load(*serial(3)), **{role: name})
+
+
+@pytest.mark.parametrize("names", ["abcd", "abca"])
+def test_the_quick_check_of_a_shape_agrees_with_the_full_one(names, monkeypatch):
+    monkeypatch.setattr("owmr.model.limits.LEVELS", 3)
+    for suppliers in product([None, *"abcd", "unknown"], repeat=len(names)):
+        facilities = [
+            Facility(name, supplier=supplier, lead_time=1, holding_cost=1)
+            for name, supplier in zip(names, suppliers, strict=True)
+        ]
+        problems = list(tree.shape_problems(tree.supply_tree(facilities), facilities))
+        customers = tree.customers_by_supplier(facilities)
+        assert tree.is_well_shaped(facilities, customers) == (not problems), suppliers

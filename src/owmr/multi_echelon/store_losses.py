@@ -63,10 +63,8 @@ class StoreBacklogs:
 
     def pmfs(self, top: int) -> Floats:
         """[member, point, phase, k] is P(B = k), at least as far as a top level needs."""
-        known, wanted = (
-            self._pmfs.shape[-1],
-            min(top + 1, self.whole) if self.may_cut else self.whole,
-        )
+        known = self._pmfs.shape[-1]
+        wanted = min(top + 1, self.whole) if self.may_cut else self.whole
         if known < wanted:
             more = self._thinning.pmfs(self._laws.reshape(-1, *self._laws.shape[2:]), wanted, known)
             more = more.reshape(*self._pmfs.shape[:-1], -1)

@@ -69,10 +69,8 @@ class Workers:
         self, work: Callable[[Task], Outcome], tasks: Iterable[Task], count: int
     ) -> Iterator[tuple[Task, Outcome | Exception]]:
         """Each task with its outcome or its failure, as they finish. Few are in hand at a time."""
-        report, work = (
-            self.on_progress or (lambda *_: None),
-            partial(_as_caller, spelled_as_flags.get(), work),
-        )
+        report = self.on_progress or (lambda *_: None)
+        work = partial(_as_caller, spelled_as_flags.get(), work)
         if self.scheduler:
             start = partial(_cluster, self.scheduler)
             finished = _spread(work, iter(tasks), start, _CLUSTER_WINDOW, self._kept)

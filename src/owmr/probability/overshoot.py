@@ -43,6 +43,8 @@ class JointLaws:
         waits: [j, wait node] are functions of the wait. Once there are many it is None, and j is
             the node itself.
         vectors: [vector, 1 + term, j] are the weights of their products.
+        series: For each warehouse interval, the coefficients of its laws by stock and step.
+        tolerance: What the vectors, or a series, may leave out of a law.
     """
 
     def __init__(self, stockouts: Stockouts, *, is_shared: bool) -> None:
@@ -54,15 +56,15 @@ class JointLaws:
         self.series = defaultdict[int, StockSeries](lambda: StockSeries(dispersion))
         self._tabled: dict[DemandOverTime, _Convolutions] = {}
 
-    def add(self, laws: Floats, terms: Floats) -> Floats | None:
+    def add(self, laws: Floats, terms: Floats) -> Floats:
         """[law, vector] are the coefficients of some laws, whose terms begin with the basis's.
 
-        A basis that is not to be shared just takes the laws as its vectors, and gives None.
+        A basis that is not to be shared just takes the laws as its vectors.
         """
         self.terms = terms
         if not self.is_shared:
             self.vectors = laws
-            return None
+            return np.eye(len(laws))
         laws = self._in_waits(laws, self.tolerance / 3)
         flat, shape = laws.reshape(len(laws), -1), self.vectors.shape
         known = np.zeros((shape[0], *laws.shape[1:]))
@@ -188,14 +190,11 @@ def overshoot_change(shelves: Floats, rates: Floats, width: int) -> Floats:
     depth = min(shelves.shape[1], rates.shape[1] - 1)
     shelves, width = shelves[:, :depth], min(width, rates.shape[1])
     length = fft_length(depth + width)
-    spectra, change = (
-        padded_rfft(shelves, length).conj(),
-        np.empty((len(rates), len(shelves), width)),
-    )
+    spectra = padded_rfft(shelves, length).conj()
+    change = np.empty((len(rates), len(shelves), width))
     for part in chunks(len(rates), len(shelves) * length):
         checkpoint()
-        change[part] = np.fft.irfft(spectra * padded_rfft(rates[part], length)[:, None], length)[
-            ..., :width
-        ]
+        products = spectra * padded_rfft(rates[part], length)[:, None]
+        change[part] = np.fft.irfft(products, length)[..., :width]
     change[..., 0] = -sum_from_right(rates)[:, 1 : depth + 1] @ shelves.T
     return change

@@ -26,8 +26,9 @@ _LEAST_COUNTED_TAIL = 1e-14
 class Queue:
     """The queue of a warehouse with this lead time, at some ascending offsets after a receipt.
 
-    `pooled` is all the retailers' customers. The first `cells[j]` of stream j's pmf are wanted, and
-    only to be added to its demand over `leads[j]` periods or more.
+    `pooled` is all the retailers' customers, and `is_sole` says that there is one retailer. The
+    first `cells[j]` of stream j's pmf are wanted, and only to be added to its demand over
+    `leads[j]` periods or more.
 
     Attributes:
         groups: The streams, in groups whose tables have one shape.
@@ -36,12 +37,20 @@ class Queue:
     """
 
     def __init__(
-        self, streams: Streams, pooled: Streams, lead: int, offsets: Ints, cells: Ints, leads: Ints
+        self,
+        streams: Streams,
+        pooled: Streams,
+        lead: int,
+        offsets: Ints,
+        cells: Ints,
+        leads: Ints,
+        *,
+        is_sole: bool,
     ) -> None:
         self.streams, self.offsets, self._windows = streams, offsets, lead + offsets
         customers, log_odds, reach = streams.customers, streams.log_odds, int(self._windows[-1])
         self.pooled, self._pace = pooled, Pace.fastest(customers, leads, log_odds)
-        self.waits, self._is_sole = TimeGrid(self._pace, reach), pooled is streams
+        self.waits, self._is_sole = TimeGrid(self._pace, reach), is_sole
 
         widths = np.minimum(cells, streams.most(np.arange(len(cells)), reach) + 1)
         nodes = nodes_needed(

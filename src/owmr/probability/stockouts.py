@@ -56,16 +56,13 @@ class Stockouts:
         for panel, reached in self._reached(stocks, count):
             panel.add_waits(panel.shelf.stockout_density(stocks[reached]), chances[reached])
             if self.basis.size:
-                parts = panel.part_of[: count - panel.first_window]
-                shelves[reached, panel.first_window :] += panel.shelf.integrated(stocks[reached])[
-                    :, parts
-                ]
+                first, by_part = panel.first_window, panel.shelf.integrated(stocks[reached])
+                shelves[reached, first:] += by_part[:, panel.part_of[: count - first]]
         if stocks[0] == 0:
             # With no stock, the wait is the whole window.
             for index, held in self.waits.split(windows := self.windows[:count].astype(float)):
-                chances[0, held, self.waits.columns(index)] = self.waits.weights(
-                    index, windows[held]
-                )
+                weights = self.waits.weights(index, windows[held])
+                chances[0, held, self.waits.columns(index)] = weights
         return chances, shelves
 
     def joint_law(self, stocks: Ints, count: int, terms: Floats) -> tuple[Floats, Floats]:

@@ -65,10 +65,8 @@ class Streams:
             singles[members], ratio[members] = table[:, 0], geometric_ratios(table)
             tilted[members] = _tilted(table)
         # [stream, θ] are Λ(e^θ)/θ and −Λ(e^−θ)/θ.
-        self._upward, self._downward = (
-            tilted[:, : len(_TILTS)] / _TILTS,
-            tilted[:, len(_TILTS) :] / _TILTS,
-        )
+        self._upward = tilted[:, : len(_TILTS)] / _TILTS
+        self._downward = tilted[:, len(_TILTS) :] / _TILTS
         self._odds = (
             -np.log(np.maximum(tail * np.minimum(self.customers, 1), TAIL))[:, None] / _TILTS
         )

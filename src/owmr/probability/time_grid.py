@@ -61,9 +61,8 @@ class TimeGrid:
         extent = pace.extent(0, reach)
         count = max(1, math.ceil(extent / _PANEL_WIDTH))
         self.nodes = int(nodes_needed(extent / count, pace.log_odds))
-        roots = math.sqrt(pace.lead) + np.arange(count + 1) * extent / count / math.sqrt(
-            pace.customers
-        )
+        step = extent / count / math.sqrt(pace.customers)
+        roots = math.sqrt(pace.lead) + step * np.arange(count + 1)
         self.edges = roots**2 - pace.lead
         self.edges[0], self.edges[-1] = 0, reach
         self._lengths = self.edges[1:] - self.edges[:-1]

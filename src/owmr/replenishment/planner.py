@@ -33,11 +33,9 @@ class Planner:
         self, items: Sequence[Chain], tracker: Tracker, period: int, decisions: range, year: int
     ) -> None:
         self.chain, self._tracker, self._period = Chain.joined(items), tracker, period
-        self._pool, self._year, self._earliest = (
-            pools_of(self.chain),
-            year,
-            period + min(year // 6, 14),
-        )
+        self._pool = pools_of(self.chain)
+        self._year = year
+        self._earliest = period + min(year // 6, 14)
 
         order = np.argsort([each.lot.min() for each in items], kind="stable")
         sizes = np.cumsum([len(items[each].stores) for each in order])

@@ -35,7 +35,9 @@ def cycle_stock(mean: Floats, holding: Floats, backorder: Floats, target: Floats
 
 @lru_cache(maxsize=2)
 def retailer_cycle_stock(system: System) -> Line:
-    return cycle_stock(system.mean, system.holding, system.backorder_cost, system.target)
+    line = cycle_stock(system.mean, system.holding, system.backorder_cost, system.target)
+    line.slope.flags.writeable = line.intercept.flags.writeable = False
+    return line
 
 
 def shared_part(system: System) -> Floats:
@@ -49,7 +51,9 @@ def shared_part(system: System) -> Floats:
 def economic_intervals(system: System) -> Ints:
     """Each kind's best allowed interval, were it alone and its demand certain."""
     wanted = np.sqrt(system.order_cost / retailer_cycle_stock(system).slope)
-    return system.nearest_allowed(system.kinds, _whole(wanted))
+    intervals = system.nearest_allowed(system.kinds, _whole(wanted))
+    intervals.flags.writeable = False
+    return intervals
 
 
 def economic_warehouse_interval(system: System, order_cost: float) -> int:
@@ -66,9 +70,8 @@ def affordable(order_cost: Floats, line: Line, budget: Floats) -> tuple[Ints, In
     with np.errstate(divide="ignore", over="ignore"):
         low, high = 2 * order_cost / larger, larger / (2 * line.slope)
     high = np.ceil(np.minimum(high, limits.BASE_STOCK))
-    return np.maximum(np.minimum(low, high), 1).astype(np.int64), np.maximum(high, 1).astype(
-        np.int64
-    )
+    low, high = np.maximum(np.minimum(low, high), 1), np.maximum(high, 1)
+    return low.astype(np.int64), high.astype(np.int64)
 
 
 def relaxed_interval(order_cost: Floats, own: Floats, shared: Floats, upstream: Floats) -> Floats:

@@ -17,11 +17,9 @@ def exact_averages(network: Network, policy: Policy) -> dict[str, Averages]:
     intervals, levels, system = policy.intervals, policy.base_stocks, system_of(network)
     require_tractable(network, intervals)
     upstream, stock = intervals[system.warehouse], levels[system.warehouse]
-    kind, interval, level = (
-        system.kind_of,
-        system.by_retailer(intervals),
-        system.by_retailer(levels),
-    )
+    kind = system.kind_of
+    interval = system.by_retailer(intervals)
+    level = system.by_retailer(levels)
 
     steps, case = distinct(np.gcd(upstream, interval))
     offsets, _ = distinct(np.concatenate([np.arange(0, upstream, step) for step in steps]))

@@ -99,7 +99,13 @@ class LossFunctions:
         may_cut = (ratio <= _HIGHEST_CUT_RATIO) & ((1 + ratio) * top <= _WIDEST_CUT * spread)
         cells = np.where(may_cut, top, _WHOLE)
         self.queue = Queue(
-            system.streams, system.pooled, system.warehouse_lead, offsets, cells, system.lead
+            system.streams,
+            system.pooled,
+            system.warehouse_lead,
+            offsets,
+            cells,
+            system.lead,
+            is_sole=len(system.names) == 1,
         )
 
         groups = self.queue.groups

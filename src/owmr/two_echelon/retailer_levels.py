@@ -70,10 +70,8 @@ def best_levels(
 def usual_levels(losses: LossFunctions, backlogs: Backlogs, case: Ints, row: Ints) -> Ints:
     """A guess at levels of which little is known, as if each shortfall were normal."""
     system, kind, interval = losses.system, losses.kind[row], losses.interval[row]
-    mean, rate = (
-        mean_shortfall(system, kind, interval, backlogs.mean[case, kind]),
-        system.mean[kind],
-    )
+    mean = mean_shortfall(system, kind, interval, backlogs.mean[case, kind])
+    rate = system.mean[kind]
     variance = mean * system.streams.variance[kind] / rate
     variance += rate**2 * (backlogs.wait_variance[case] + (interval**2 - 1) / 12)
     # Tukey's lambda distribution gives the normal quantile closely enough.

@@ -43,10 +43,8 @@ def fit(
     """
     style, window = parse_options(reading)
     with assuming(style.encoding):
-        changes, documents = (
-            parse_overrides(overrides),
-            read_specs(network, style.decimal, "network"),
-        )
+        changes = parse_overrides(overrides)
+        documents = read_specs(network, style.decimal, "network")
     sold = read_sales(sales, style)
     stock = None if in_stock is None else read_sales(in_stock, style, "in_stock")
     templates = Templates(documents, changes, sold.items, sold.stores)

@@ -93,10 +93,8 @@ def _solved(instance: Instance, *, with_enumerate: bool) -> StudyInstance:
     if with_enumerate:
         costs["enumerate"] = solve_within(Budget(), network, intervals="enumerate").cost.total
     bounds = CostSplit().bounds(network, costs["integer-ratio"])
-    ranges, pairs = (
-        [bounds.range_of(name) for name in intervals],
-        combinations(intervals.values(), 2),
-    )
+    ranges = [bounds.range_of(name) for name in intervals]
+    pairs = combinations(intervals.values(), 2)
     return StudyInstance(
         instance=instance.number,
         parameters=instance.point.values,

@@ -2,15 +2,7 @@
 
 import numpy as np
 
-from owmr.arrays import (
-    Floats,
-    Ints,
-    distinct,
-    padded,
-    run_starts,
-    runs,
-    spans,
-)
+from owmr.arrays import Bools, Floats, Ints, distinct, padded, run_starts, runs, spans
 from owmr.budget import checkpoint
 from owmr.probability.backlogs.base import Backlogs, Patterns
 from owmr.probability.demand_over_time import DemandOverTime
@@ -40,7 +32,7 @@ class SharedBacklogs(Backlogs):
             self.mean = self.mean + on_shelf @ queue.mean_overshoot
         self.is_exact = not queue.is_lumpy
         # Each basis, the cases that it serves, and their coefficients in it.
-        self._joint: list[tuple[JointLaws, Ints, Floats | None]] = []
+        self._joint: list[tuple[JointLaws, Ints, Floats]] = []
 
     def include_overshoot(self, cases: Ints) -> None:
         queue, self._joint, self.is_exact = self._queue, [], True
@@ -62,7 +54,7 @@ class SharedBacklogs(Backlogs):
         pmf[..., 0] += self._no_stockout[cases]
         return pmf
 
-    def _coefficients(self, basis: JointLaws, cases: Ints) -> Floats | None:
+    def _coefficients(self, basis: JointLaws, cases: Ints) -> Floats:
         """Add some cases' joint laws to the basis."""
         stocks, ranges = zip(*runs(self._stock[cases]), strict=True)
         shares = self._shares[cases, : self._patterns.reach[self._pattern[cases]].max()]
@@ -91,26 +83,22 @@ class SharedBacklogs(Backlogs):
                 is_left[own[covered]] = False
         return cases[is_left]
 
-    def _keep(self, basis: JointLaws, cases: Ints, coefficients: Floats | None) -> None:
-        if coefficients is not None and self._joint and self._joint[-1][0] is basis:
+    def _keep(self, basis: JointLaws, cases: Ints, coefficients: Floats) -> None:
+        if self._joint and self._joint[-1][0] is basis:
             _, known, earlier = self._joint.pop()
-            assert earlier is not None, "a shared basis always gives coefficients"
             order = (cases := np.append(known, cases)).argsort()
             both = [padded(each, len(basis.vectors)) for each in (earlier, coefficients)]
             cases, coefficients = cases[order], np.concatenate(both)[order]
         self._joint.append((basis, cases, coefficients))
 
     def _exact_pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
-        parts = []
+        parts: list[tuple[Bools, Floats]] = []
         for basis, known, coefficients in self._joint:
             place = known.searchsorted(cases)
             if (is_own := known.take(place, mode="clip") == cases).any():
-                vectors, own = basis.pmf(group, width), place[is_own]
+                vectors = basis.pmf(group, width)[:, : coefficients.shape[1]]
                 vectors = vectors if len(members) == len(vectors) else vectors[members]
-                if coefficients is None:
-                    parts.append((is_own, vectors[:, own]))
-                else:
-                    parts.append((is_own, coefficients[own] @ vectors[:, : coefficients.shape[1]]))
+                parts.append((is_own, coefficients[place[is_own]] @ vectors))
         if len(parts) == 1:
             return parts[0][1]
         pmf = np.zeros((len(members), len(cases), max(each.shape[2] for _, each in parts)))
@@ -127,5 +115,4 @@ def _coefficients_on_grid(
     place, pattern = spans(np.full_like(stocks, len(steps)))
     backlogs = SharedBacklogs(queue, patterns, stocks[place], pattern)
     coefficients = backlogs._coefficients(basis, np.arange(len(place)))
-    assert coefficients is not None, "a shared basis always gives coefficients"
     return coefficients.reshape(len(stocks), len(steps), -1)

@@ -23,10 +23,8 @@ def cost_by_interval(report: Findings, ax: "Axes | None" = None) -> "Axes":
     expect_report(report)
     require_warehouse_model(report.network, "this chart")
     ax, points, unit = given_or_new(ax), report.by_interval, report.network.period or "period"
-    intervals, chosen = (
-        [each.interval for each in points],
-        report.plan[report.network.warehouse.name],
-    )
+    intervals = [each.interval for each in points]
+    chosen = report.plan[report.network.warehouse.name]
     costs, bounds = [each.cost for each in points], [each.lower_bound for each in points]
     ax.plot(intervals, costs, marker="o", label="Best policy at this interval")
     ax.plot(intervals, bounds, "--", marker=".", color=GREY, label="Lower bound")

@@ -146,10 +146,8 @@ def _groups(
     findings: Findings, *, by_lead_time: bool
 ) -> Iterator[tuple[str, list[FacilityResult]]]:
     """Warehouses by level, then stores, in groups that share a rhythm, each with a label."""
-    network, groups = (
-        findings.network,
-        dict[tuple[int, int, int, tuple[str, ...]], list[FacilityResult]](),
-    )
+    network = findings.network
+    groups = dict[tuple[int, int, int, tuple[str, ...]], list[FacilityResult]]()
     for each in findings.plan.facilities:
         facility = network[each.name]
         level = len(network.path_to(facility)) if network.is_supplier(facility) else len(network)

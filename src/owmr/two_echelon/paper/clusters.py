@@ -89,10 +89,8 @@ def _joint_cost(allocation: Allocation, kinds: Ints) -> Callable[[Ints], Floats]
     def cost(interval: Ints) -> Floats:
         kind, each = np.repeat(kinds, len(interval)), np.tile(interval, len(kinds))
         if splits_well:
-            own, stock = (
-                allocation.warehouse_costs(interval)[0],
-                allocation.retailer_stock_costs(kind, each)[0],
-            )
+            own = allocation.warehouse_costs(interval)[0]
+            stock = allocation.retailer_stock_costs(kind, each)[0]
         else:
             own, stock = system.warehouse_ordering(interval), ample_supply(system, kind, each).bound
         if not (splits_well and allocation.warehouse_rises[0]):

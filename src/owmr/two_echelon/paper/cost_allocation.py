@@ -48,10 +48,8 @@ class Allocation:
         for rows, table in cycle_demands(
             self.system.streams, kind, self.system.lead[kind], interval
         ):
-            holding, shortage = (
-                self._kept_holding[:, kind[rows], None],
-                self._kept_shortage[:, kind[rows], None],
-            )
+            holding = self._kept_holding[:, kind[rows], None]
+            shortage = self._kept_shortage[:, kind[rows], None]
             costs[:, rows] = stock_costs(table, holding, shortage).min(axis=-1)
         return np.where(self.line.slope[:, kind] > 0, costs, 0)
 
@@ -91,10 +89,8 @@ class Allocation:
         for rows, table in cycle_demands(
             system.streams, system.kinds, system.lead, np.ones_like(system.kinds)
         ):
-            holding, shortage = (
-                self._passed_holding[:, rows, None],
-                self._passed_shortage[:, rows, None],
-            )
+            holding = self._passed_holding[:, rows, None]
+            shortage = self._passed_shortage[:, rows, None]
             gain = (holding + shortage) * table.stockout - holding
             wanted = np.logical_and.accumulate(gain > 0, axis=-1)
             copies = system.copies[rows]

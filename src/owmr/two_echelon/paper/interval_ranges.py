@@ -117,10 +117,8 @@ class RetailerCurves:
         high = np.where(self._rises, high, 0).max(axis=0).clip(trial, np.maximum(trial, reach))
 
         kind, interval = system.allowed(np.ones_like(high), high)
-        stock, starts = (
-            allocation.retailer_stock_costs(kind, interval),
-            starts_of(np.bincount(kind)),
-        )
+        stock = allocation.retailer_stock_costs(kind, interval)
+        starts = starts_of(np.bincount(kind))
         tabled = np.minimum.reduceat(stock + system.ordering(kind, interval), starts, axis=1)
         after = system.next_allowed(kinds, high + 1)
         beyond = np.maximum(

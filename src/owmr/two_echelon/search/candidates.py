@@ -95,10 +95,8 @@ def free_candidates(
     committed = system.warehouse_holding * system.mean / 2
     pipeline = Line(committed, committed * (2 * system.lead + 1))
     # The warehouse's stock includes λ·(T − g)/2 for each retailer, and g is at most T₀.
-    longest, ordering = (
-        warehouse_intervals[-1],
-        system.warehouse_ordering(warehouse_intervals).min(),
-    )
+    longest = warehouse_intervals[-1]
+    ordering = system.warehouse_ordering(warehouse_intervals).min()
     spare = ceiling - ordering - system.copies @ (floors.alone + 2 * committed * system.lead)
     price = np.minimum(price, floors.alone + spare / system.copies + pipeline(longest)) * (1 + 1e-9)
 

@@ -132,10 +132,8 @@ class StockSearch:
         is_small = self._subproblems.cells * len(self._open) < _SMALL_CELLS
         if is_first := self.best is None or not (self._rounds or is_small):
             self._lead_with_likely()
-        ranges, points = (
-            self._open[: _FIRST_INTERVALS if is_first else self._batch_size],
-            self._store.points,
-        )
+        ranges = self._open[: _FIRST_INTERVALS if is_first else self._batch_size]
+        points = self._store.points
         first, last = ranges["first"], ranges["last"]
         # A round has a fixed price, so where points are cheap a range is cut in several places.
         most = min(max(self._batch_size // 8, 1), _MOST_CUTS)

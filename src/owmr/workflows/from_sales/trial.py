@@ -64,10 +64,8 @@ def run_trial(trial: Trial) -> Totals:
     opening = trial.opening or _usual_stock(chain, recent.mean(axis=0), decisions.start)
 
     steady, copies = FixedLevels(chain, trial.steady), len(SAFETY_SCALES)
-    z, recent = (
-        np.outer(SAFETY_SCALES, textbook.safety_factors(chain)).ravel(),
-        np.tile(recent, copies),
-    )
+    z = np.outer(SAFETY_SCALES, textbook.safety_factors(chain)).ravel()
+    recent = np.tile(recent, copies)
     by_forecast, by_steady_plan = (_Run(chain, 1, decisions.start, opening) for _ in range(2))
     by_textbook = _Run(chain, copies, decisions.start, opening)
     is_hidden = chain.is_lost[chain.stores] & (not trial.see_lost_sales)
