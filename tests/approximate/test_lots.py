@@ -72,17 +72,41 @@ def test_a_time_limit_too_short_for_unit_tables_gives_a_plan_in_lots():
     assert hurried_lot_size(network, 60) == hurried_lot_size(network, None) == 1
 
 
-def test_haste_does_not_overstate_steady_demand():
+def test_haste_overstates_steady_demand_only_as_far_as_it_must():
     assert hurried_lot_size(chain(Demand(100_000)), 1) == 1
+    network = chain(*[Demand(150_000)] * 20)
+    assert [hurried_lot_size(network, seconds) for seconds in (0, 1, 3, 60)] == [20, 5, 2, 1]
+    result = owmr.solve(network, time_limit=0)
+    assert "overstates the safety stock" in result.note
+    exact = owmr.evaluate(network, result.policy)
+    assert not exact.missed_targets
+    assert exact.cost.total == pytest.approx(result.cost.total, rel=1e-3)
 
 
-def test_whatever_fit_writes_batch_plans(write):
+def sales_with_a_spike(write, usual, spike):
     weeks = np.arange("2024-01-01", "2024-12-30", 7, dtype="datetime64[D]")
-    rows = [f"{day},shop,mug,{80_000 if at == 30 else 2}\n" for at, day in enumerate(weeks)]
-    sales = write("sales.csv", "date,store,item,units\n" + "".join(rows))
-    with warnings.catch_warnings(action="ignore"):
-        plans = owmr.batch(owmr.fit(sales, "specs/template.yaml"), jobs=1)
+    rows = [
+        f"{day},shop,mug,{spike if at == 30 else usual}\n{day},shop,cup,3\n"
+        for at, day in enumerate(weeks)
+    ]
+    return write("sales.csv", "date,store,item,units\n" + "".join(rows))
+
+
+@pytest.mark.parametrize(("usual", "spike"), [(2, 80_000), (2, 9_000_000), (0, "0.00001")])
+def test_whatever_fit_writes_batch_plans(usual, spike, write):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        fitted = owmr.fit(sales_with_a_spike(write, usual, spike), "specs/template.yaml")
+        plans = owmr.batch(fitted, jobs=1)
+    assert not any("refuse" in str(each.message) for each in caught)
     assert plans["mug"].status == "approximate"
+
+
+@pytest.mark.parametrize(("usual", "spike"), [(2, 60_000_000), (30_000_000, 30_000_001)])
+def test_fit_warns_of_an_item_that_is_past_the_limits(usual, spike, write):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        fitted = owmr.fit(sales_with_a_spike(write, usual, spike), "specs/template.yaml")
+    assert "batch will refuse item 'mug'" in str(caught[-1].message)
+    assert list(owmr.batch(fitted, jobs=1).errors) == ["mug"]
 
 
 def test_lots_do_not_blur_a_rule_on_quantities():

@@ -34,6 +34,10 @@ A deep tree's limits are lower, so its lots would otherwise be coarse beside its
 _LOTS_IN_A_DEVIATION = 5
 _UNITS_A_SECOND = 150_000
 """A search by the unit finds nothing good in less than a second for so many units of stock."""
+_FIRST_UNITS_A_SECOND = 2_500_000
+"""The first policy and its evaluation, which are never cut short, take a second for so many."""
+_OVERRUN = 0.5
+"""The seconds by which those may pass a time limit."""
 _OVERSTATED = 1.2
 _UNIT_COSTS = (
     "holding_cost",
@@ -63,14 +67,15 @@ def lot_size(network: Network) -> int:
 def hurried_lot_size(network: Network, seconds: float | None) -> int:
     """The units to count as one, so as to have a good plan in this time. It is mostly 1.
 
-    These lots are a choice and not a need, so none is taken that would overstate a variance.
+    These lots are a choice, so they overstate a variance only as far as the time forces them to.
     """
     if seconds is None or network.is_deep or not is_exact(network):
         return 1
     fine = max(map(_deviation, network.retailers), default=0) / _LOTS_IN_A_DEVIATION**2
     if fine < 2:
         return 1
-    excess = _units_of_stock(network) / (_UNITS_A_SECOND * max(seconds, 1))
+    units = _units_of_stock(network)
+    excess = units / (_UNITS_A_SECOND * max(seconds, 1))
     if excess <= 1 or lot_size(network) > 1:
         return 1
 
@@ -82,7 +87,9 @@ def hurried_lot_size(network: Network, seconds: float | None) -> int:
         )
 
     largest = min(fine, 2 * _ROOM * excess)
-    return max(filter(keeps_variances, (lot for lot in _LOTS if lot <= largest)), default=1)
+    chosen = max(filter(keeps_variances, (lot for lot in _LOTS if lot <= largest)), default=1)
+    forced = min(fine, units / (_FIRST_UNITS_A_SECOND * (seconds + _OVERRUN)))
+    return max(chosen, next(lot for lot in _LOTS if lot >= forced))
 
 
 def in_lots(network: Network, lot: int) -> Network:

@@ -111,7 +111,7 @@ class _ByTransform:
         # Past the most that can occur a transform gives only noise, which tail sums would gather.
         self._can_occur = np.arange(self._length) <= most[:, None]
         self._source, first = sources(which, lead)
-        self._exponent = streams.exponent(which[first], self._length)
+        self._exponent = streams.exponent(which[first], self._length, lead.min())
         self._lead = lead[first, None]
         self._growth = growth(self._interval * self._exponent[self._source])
 

@@ -96,20 +96,22 @@ class Streams:
         units = sum_from_right(table * np.arange(1, table.shape[1] + 1))
         return table[:, : np.count_nonzero((units > self.tail / 10 * units[:, :1]).any(axis=0))]
 
-    def exponent(self, which: Ints, length: int) -> Complexes:
-        """[i, frequency] is stream which[i]'s Λ, for a real Fourier transform of this length."""
+    def exponent(self, which: Ints, length: int, time: float = 0) -> Complexes:
+        """[i, frequency] is stream which[i]'s Λ, for a real Fourier transform of this length.
+
+        It ends at the last frequency at which any exp(time·Λ) matters.
+        """
         streams, inverse = distinct(which - (first := which.min()))
         # Written as (z − 1)·Σ z^k·(rate of orders above k), Λ keeps its precision near z = 1.
         above = sum_from_right(self.table(first + streams))
         folds = -(-above.shape[1] // length)
         exponent: Complexes = padded_rfft(above, folds * length)[:, ::folds] * _z_less_one(length)
-        return exponent[inverse]
+        matters = np.flatnonzero(time * exponent.real.max(axis=0) > -self.log_odds - 4)
+        return exponent[inverse, : int(matters[-1]) + 1]
 
     def spectra(self, which: Ints, times: Floats, length: int) -> Complexes:
         """[i, time, frequency] is exp(time·Λ), up to the last frequency at which any matters."""
-        exponent = self.exponent(which, length)
-        matters = (times.min() * exponent.real > -self.log_odds - 4).any(axis=0)
-        return spectrum(times[:, None] * exponent[:, None, : matters.nonzero()[0][-1] + 1])
+        return spectrum(times[:, None] * self.exponent(which, length, times.min())[:, None])
 
     def most(self, which: Ints, time: Floats | Ints | float) -> Ints:
         """A demand over the time that is exceeded with a negligible chance.

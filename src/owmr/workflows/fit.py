@@ -16,11 +16,14 @@ from owmr.io.specs.overrides import Overrides, parse_overrides
 from owmr.io.specs.template import Template, Templates
 from owmr.io.specs.version import FORMAT_VERSION
 from owmr.io.tables.grid import Tabular
-from owmr.model.errors import counted
+from owmr.model import limits
+from owmr.model.errors import SpecError, counted, warn
 from owmr.results.fit import Fit
 from owmr.workflows.fit_doubts import Doubts, refuse_idle_end
 
 _SEASON = {"day": 7, "week": 52, "month": 12}
+_HUGE = limits.DEMAND / 100
+"""An item that sells so many units in a period is checked against the limits."""
 
 
 def fit(
@@ -49,7 +52,7 @@ def fit(
     stock = None if in_stock is None else read_sales(in_stock, style, "in_stock")
     templates = Templates(documents, changes, sold.items, sold.stores)
     history, specs = History(sold, templates.period, window, stock), []
-    tally, doubts, doubts_of = Counter[str](), Doubts(), {}
+    tally, doubts, doubts_of, huge = Counter[str](), Doubts(), {}, []
     total, is_observed = np.zeros(history.periods), np.zeros(history.periods, bool)
     for each in history:
         total += each.units.sum(axis=0)
@@ -58,6 +61,8 @@ def fit(
         spec = fitted_spec(templates.of(each.item, each.stores), demand_laws(each.stores, fitted))
         specs.append(spec if each.item is None else {"item": each.item, **spec})
         doubts_of[each.item] = doubts.add(each, fitted)
+        if each.units.sum(axis=0).max(initial=0) > _HUGE:
+            huge.append(each.item)
         tally.update(
             series=len(each.stores),
             lumpy=int(np.count_nonzero(fitted.is_lumpy)),
@@ -72,11 +77,26 @@ def fit(
     left_out = (
         f" Out of stock: {counted(tally['out'], f'store {history.period}')}." if stock else ""
     )
-    return Fit(specs, f"{summary} Store series: {laws}.{left_out}", doubts_of)
+    networks = Fit(specs, f"{summary} Store series: {laws}.{left_out}", doubts_of)
+    for item in huge:
+        _warn_if_refused(networks, item)
+    return networks
+
+
+def _warn_if_refused(networks: Fit, item: str | None) -> None:
+    # The solver is slow to import, and few files have such an item.
+    from owmr.solver import check
+
+    try:
+        check(networks[item])
+    except SpecError as error:
+        warn(f"batch will refuse {error}")
 
 
 def demand_laws(stores: Sequence[str], fitted: SteadyDemand) -> dict[str, dict[str, float]]:
-    laws = zip(stores, fitted.mean.tolist(), fitted.variance.tolist(), fitted.is_lumpy, strict=True)
+    # Fractions of a unit can leave a mean below the least that a spec may have.
+    means = np.where(fitted.mean > 0, np.maximum(fitted.mean, limits.LEAST_DEMAND), 0)
+    laws = zip(stores, means.tolist(), fitted.variance.tolist(), fitted.is_lumpy, strict=True)
     return {
         name: {"mean": _rounded(mean), **({"variance": _rounded(variance)} if is_lumpy else {})}
         for name, mean, variance, is_lumpy in laws
