@@ -10,7 +10,7 @@ from networks import build, random_network
 
 import owmr
 from owmr import Demand, kernels
-from owmr.probability.cycle_recurrence import ByRecurrence
+from owmr.probability.cycle_recurrence import cycle_figures
 from owmr.probability.streams import Streams
 from owmr.two_echelon.ample_supply import ample_supply
 from owmr.two_echelon.search.interval_costs import interval_costs
@@ -51,9 +51,8 @@ def test_tables_of_cycles_agree(both_ways):
     laws = Demand(0.02, variance=0.5), Demand(40), Demand(3, variance=9)
     streams = Streams([each.customer_rates() for each in laws])
     rows = [(0, 1, 2), (0, 1, 9), (0, 1, 9), (0, 1, 4), (0, 0, 5), (1, 0, 5), (2, 3, 1), (1, 2, 11)]
-    compiled, plain = both_ways(lambda: ByRecurrence(streams, *np.array(rows).T, 1_500))
-    assert compiled.backorders == pytest.approx(plain.backorders, abs=1e-10)
-    assert compiled.unfilled == pytest.approx(plain.unfilled, abs=1e-10)
+    compiled, plain = both_ways(lambda: cycle_figures(streams, *np.array(rows).T, 1_500))
+    assert np.array(compiled) == pytest.approx(np.array(plain), abs=1e-10)
 
 
 @pytest.mark.parametrize("share", [1, 0.996])

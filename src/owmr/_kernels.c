@@ -172,7 +172,7 @@ static void find_losses(const Walk *walk, const double *law, double time, double
         loss[y] = excess;
 }
 
-/* _cycle_figures, in probability/cycle_recurrence.py, for the next row. */
+/* cycle_figures, in probability/cycle_recurrence.py, for the next row. */
 WIDE static void walk_to(Walk *walk, Size row, double *backorders, double *unfilled)
 {
     const double *law = walk->laws + 4 * walk->stream[row];
@@ -288,7 +288,7 @@ static PyObject *call(int (*kernel)(Array *), const char *types, PyObject *argum
         const char *formats = strchr("fF", types[held]) ? "d" : "lq";
         fits = array->ndim && array->itemsize == 8 && strchr(formats, array->format[0]);
     }
-    if (!PyErr_Occurred() && !(fits && kernel(arrays)))
+    if (!PyErr_Occurred() && !(fits && kernel(arrays)) && !PyErr_Occurred())
         PyErr_SetString(PyExc_ValueError, MISFIT);
     while (held--)
         PyBuffer_Release(&arrays[held]);

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -66,7 +66,8 @@ def solve(
         bounds: The bound generator.
         evaluator: What gives the figures reported.
         time_limit: Seconds after which a search returns its best policy so far, as on Ctrl-C.
-        on_progress: Is told the best `cost` and the `lower_bound` as the search goes.
+        on_progress: Is told the best `cost` and the `lower_bound` as the search goes. Where
+            demand is counted in lots, both are those of the network in lots.
 
     Raises:
         SpecError: If the network has no optimum, or a strategy cannot take it.
@@ -154,8 +155,12 @@ def _solve_in_lots(
     budget: Budget, network: Network, lots: Lots, given: Mapping[str, object]
 ) -> Result:
     attempt_all(partial(check, each, **given) for each in lots.parts)
-    with budget.unreported():
-        return labelled(lots.solved(lambda part: solve_within(budget, part, **given)), network)
+
+    def solve_part(part: Network) -> Result:
+        with nullcontext() if part is lots.large else budget.unreported():
+            return solve_within(budget, part, **given)
+
+    return labelled(lots.solved(solve_part), network)
 
 
 def _lots_for(network: Network, refusal: SpecError) -> Lots:

@@ -39,9 +39,10 @@ def test_a_plan_in_lots_is_near_the_optimum_and_its_figures_are_near_the_truth(o
 )
 def test_huge_demand_gets_a_plan_and_a_small_store_beside_it_keeps_its_units(large):
     network = chain(large, Demand(3, variance=20), Demand(0))
-    result = owmr.solve(network)
+    result = owmr.solve(network, on_progress=(steps := []).append)
     assert result.status == "approximate"
     assert "counted in lots" in result.note
+    assert steps[-1].cost == pytest.approx(result.cost.total, rel=0.01)
     assert 20 < result["r2"].base_stock < 70
     assert owmr.evaluate(network, result.policy).cost.total == pytest.approx(
         result.cost.total, rel=1e-3

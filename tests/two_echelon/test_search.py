@@ -18,6 +18,7 @@ from owmr.two_echelon.deterministic import Line, economic_intervals
 from owmr.two_echelon.lower_bound import LowerBound
 from owmr.two_echelon.optimum import policy_of
 from owmr.two_echelon.search.candidates import fixed_candidates, free_candidates
+from owmr.two_echelon.search.certain_stockouts import floor_below, surely_used_stock
 from owmr.two_echelon.search.first_policy import (
     ample_supply_bound,
     cross_dock_solution,
@@ -29,6 +30,7 @@ from owmr.two_echelon.search.long_intervals import long_interval_floors
 from owmr.two_echelon.search.low_stocks import low_stock_floors, too_little_stock
 from owmr.two_echelon.search.points import PointStore
 from owmr.two_echelon.search.stock_bounds import range_bounds
+from owmr.two_echelon.search.stock_search import StockSearch
 from owmr.two_echelon.search.subproblems import Subproblems
 from owmr.two_echelon.system import System, system_of
 
@@ -262,6 +264,34 @@ def test_a_floor_for_low_stocks_holds_at_every_stock_that_runs_out_so_early(shop
         assert (floors <= truth).all()
         assert (floors / truth).max() > closeness
         assert (limits >= stocks[-1]).all()
+
+
+@pytest.mark.parametrize("interval", [1, 2])
+def test_the_floor_at_a_certain_stockout_holds_below_it_and_is_nearly_exact(interval):
+    shops = [*stores([900, 500], [1, 1], echelon=0.1), (0, 2, 0.05, 0.4, 60)]
+    system, upstream = System(build((2, 20, 0.15), *shops)), np.array([interval])
+    top = surely_used_stock(system)
+    assert stats.poisson.cdf(top - 1, 2 * 1_460) < 1e-12
+    candidates = free_candidates(system, upstream, LowerBound(system))
+    subproblems = Subproblems(system, candidates, upstream)
+    stocks = np.append(np.arange(0, top - 40, 97), np.arange(top - 40, top + 1))
+    costs = least_costs(system, interval, stocks, 4)
+    for at in (5, 20, len(stocks) - 1):
+        floor = floor_below(subproblems, interval, int(stocks[at]))
+        assert costs[at] - 0.5 < floor <= costs[: at + 1].min()
+
+
+def test_a_plateau_of_stocks_is_ruled_out_with_no_change_to_the_optimum(monkeypatch):
+    network = build((2, 20, 0.15), *stores([3_000, 2_200], [1, 1], echelon=0.1, order_cost=4))
+    rounds, step = [], StockSearch.step
+    monkeypatch.setattr(StockSearch, "step", lambda search: rounds.append(1) or step(search))
+    monkeypatch.setattr("owmr.two_echelon.search.stock_search._PLATEAU", 300)
+    quick, quick_rounds = owmr.solve(network), len(rounds)
+    monkeypatch.setattr("owmr.two_echelon.search.stock_search._PLATEAU", math.inf)
+    thorough = owmr.solve(network)
+    assert quick.status == thorough.status == "optimal"
+    assert quick.policy == thorough.policy
+    assert quick_rounds < len(rounds) - quick_rounds
 
 
 def test_cycles_in_which_the_shelf_lasts_help_to_meet_the_target():

@@ -17,7 +17,7 @@ from owmr.arrays import (
     sum_from_right,
 )
 from owmr.budget import checkpoint
-from owmr.probability.cycle_recurrence import ByRecurrence, sources, suits_recurrence
+from owmr.probability.cycle_recurrence import cycle_figures, sources, suits_recurrence
 from owmr.probability.streams import Streams, growth, spectrum
 
 _PADDING_CELLS = 8_000
@@ -56,6 +56,23 @@ class CycleDemand(Protocol):
         ...
 
 
+class TabledDemand:
+    """`CycleDemand` from its two figures, which run to one level past the highest."""
+
+    def __init__(self, backorders: Floats, unfilled: Floats) -> None:
+        self._backorders, self.mean = backorders, backorders[:, 0]
+        self.backorders, self.unfilled = backorders[:, :-1], unfilled[:, :-1]
+
+    @property
+    def pmf(self) -> Floats:
+        return -np.diff(self.stockout, prepend=1)
+
+    @property
+    def stockout(self) -> Floats:
+        stockout: Floats = self.backorders - self._backorders[:, 1:]
+        return stockout
+
+
 def cycle_demands(
     streams: Streams, which: Ints, lead: Ints, interval: Ints, highest: Ints | None = None
 ) -> Iterator[tuple[Ints, CycleDemand]]:
@@ -72,7 +89,7 @@ def cycle_demands(
             checkpoint()
             rows = chosen[batch]
             arguments = which[rows], lead[rows], interval[rows], int(highest[rows].max()) + 1
-            yield rows, ByRecurrence(streams, *arguments)
+            yield rows, TabledDemand(*cycle_figures(streams, *arguments))
     if not len(left):
         return
     most = streams.most(which[left], (lead + interval)[left])

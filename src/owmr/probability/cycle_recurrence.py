@@ -18,29 +18,25 @@ _FEWEST_CUSTOMERS, _LEAST_TAIL = 1e-3, 1e-13
 _TRANSFORM_PRICE, _SET_UP_PRICE = 25, 300_000
 
 
-class ByRecurrence:
-    """`CycleDemand` at so many levels."""
-
-    def __init__(
-        self, streams: Streams, which: Ints, lead: Ints, interval: Ints, levels: int
-    ) -> None:
-        figures = np.empty((2, len(which), levels + 1))
-        if kernels.compiled:
-            cycles = np.array([which, lead, interval, np.full_like(which, levels)])
-            kernels.compiled.cycle_figures(streams.negative_binomial.parameters, cycles, figures)
-        else:
-            figures[:] = _cycle_figures(streams, which, lead, interval, levels)
-        self._backorders, self.mean = figures[0], figures[0, :, 0]
-        self.backorders, self.unfilled = figures[..., :-1]
-
-    @property
-    def pmf(self) -> Floats:
-        return -np.diff(self.stockout, prepend=1)
-
-    @property
-    def stockout(self) -> Floats:
-        stockout: Floats = self.backorders - self._backorders[:, 1:]
-        return stockout
+def cycle_figures(
+    streams: Streams, which: Ints, lead: Ints, interval: Ints, highest: int
+) -> tuple[Floats, Floats]:
+    """[row, y] are the backorders and the unfilled share, at levels up to the highest."""
+    if kernels.compiled:
+        figures = np.empty((2, len(which), highest + 1))
+        cycles = np.array([which, lead, interval, np.full_like(which, highest)])
+        kernels.compiled.cycle_figures(streams.negative_binomial.parameters, cycles, figures)
+        return figures[0], figures[1]
+    source, first = sources(which, lead)
+    times: Floats = np.add.outer(lead[first], np.arange(interval.max() + 1.0))
+    pmf = streams.negative_binomial.pmf(which[first], times, highest)
+    # The loss at 0 is the mean. From each y to the next it falls by P(D > y).
+    pmf[..., 0] -= 1
+    loss = np.empty((*times.shape, highest + 1))
+    loss[..., 0], loss[..., 1:] = streams.mean[which[first], None] * times, pmf.cumsum(axis=2)
+    summed = loss.cumsum(axis=2, out=loss)[:, 1:].cumsum(axis=1)
+    rise = loss[source, interval] - loss[source, 0]
+    return summed[source, interval - 1] / interval[:, None], rise / rise[:, :1]
 
 
 def suits_recurrence(
@@ -65,19 +61,3 @@ def sources(which: Ints, lead: Ints) -> tuple[Ints, Ints]:
     """Runs of rows with one stream and lead: each row's run, and each run's first row."""
     is_first = run_starts(which) | run_starts(lead)
     return is_first.cumsum() - 1, is_first.nonzero()[0]
-
-
-def _cycle_figures(
-    streams: Streams, which: Ints, lead: Ints, interval: Ints, highest: int
-) -> tuple[Floats, Floats]:
-    """[row, y] are the backorders and the unfilled share, at levels up to the highest."""
-    source, first = sources(which, lead)
-    times: Floats = np.add.outer(lead[first], np.arange(interval.max() + 1.0))
-    pmf = streams.negative_binomial.pmf(which[first], times, highest)
-    # The loss at 0 is the mean. From each y to the next it falls by P(D > y).
-    pmf[..., 0] -= 1
-    loss = np.empty((*times.shape, highest + 1))
-    loss[..., 0], loss[..., 1:] = streams.mean[which[first], None] * times, pmf.cumsum(axis=2)
-    summed = loss.cumsum(axis=2, out=loss)[:, 1:].cumsum(axis=1)
-    rise = loss[source, interval] - loss[source, 0]
-    return summed[source, interval - 1] / interval[:, None], rise / rise[:, :1]

@@ -9,11 +9,12 @@ from typing import Protocol
 
 import numpy as np
 
-from owmr.arrays import Complexes, Floats, Ints, fft_length, padded_rfft, sum_from_right
+from owmr.arrays import Complexes, Floats, Ints, chunks, fft_length, padded_rfft, sum_from_right
+from owmr.budget import checkpoint
 from owmr.probability.shelf_basis import ShelfBasis, Sweep
 from owmr.probability.streams import POOLED, Streams
 
-_FEW_COORDINATES = 64
+_FEW_COORDINATES, _MOST_FREQUENCIES = 64, 1_000
 
 
 class Shelf(Protocol):
@@ -45,7 +46,7 @@ def shelf_within(
     # Late in a busy window, demand is so smooth that its transform is far shorter than its table.
     if pooled.customers[0] * times[0] > pooled.log_odds and basis.size <= _FEW_COORDINATES:
         spectra = pooled.spectra(POOLED, times, length)[0]
-        if 6 * spectra.shape[1] < length:
+        if spectra.shape[1] < min(length / 6, _MOST_FREQUENCIES):
             return _Transformed(pooled, basis, spectra, parts, length)
     return _Tabled(pooled, basis, times, parts, demand)
 
@@ -68,6 +69,8 @@ class _Tabled:
         return self._pmf(self._demand.stop - stocks)
 
     def integrated(self, stocks: Ints) -> Floats:
+        if len(self._parts) > len(self._spectra):
+            return self._parts @ self.at_nodes(stocks)
         return self._occupancy(self._demand.stop - stocks)
 
     @cached_property
@@ -102,10 +105,18 @@ class _Transformed:
         return _real_products(self._inverse(stocks) * self._orders, self._by_node)
 
     def at_nodes(self, stocks: Ints) -> Floats:
-        return _real_products(self._inverse(stocks)[:, None] * self._functions, self._by_node).mT
+        return self._at_stocks(stocks, self._functions, self._by_node).mT
 
     def integrated(self, stocks: Ints) -> Floats:
-        return _real_products(self._inverse(stocks)[:, None] * self._integrals, self._by_function)
+        return self._at_stocks(stocks, self._integrals, self._by_function)
+
+    def _at_stocks(self, stocks: Ints, first: Complexes, conjugates: Complexes) -> Floats:
+        """[stock, i, j] inverts the product of first[i] and the conjugate of conjugates[j]."""
+        values = np.empty((len(stocks), len(first), len(conjugates)))
+        for part in chunks(len(stocks), first.size):
+            checkpoint()
+            values[part] = _real_products(self._inverse(stocks[part])[:, None] * first, conjugates)
+        return values
 
     def _inverse(self, stocks: Ints) -> Complexes:
         """[stock, frequency] inverts a real transform at s − 1."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from owmr.arrays import Complexes, Floats, Ints, chunks, fft_length, padded, sum_from_right, windows
+from owmr.budget import checkpoint
 from owmr.probability.geometric_sequences import BLOCK, GeometricSequences, geometric_sequences
 from owmr.probability.streams import POOLED, Streams
 
@@ -117,6 +118,7 @@ class Sweep:
         return coordinates.reshape(len(starts), len(reached), -1)
 
     def _by_blocks(self, start: int) -> Floats:
+        checkpoint()
         basis, table, carried = self._basis, self._table, self._carried
         assert basis.geometric, "a basis that is deeper than its own coordinates has sequences"
         blocks = max(table.shape[1] - start - basis.own, 0) // BLOCK

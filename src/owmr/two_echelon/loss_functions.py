@@ -3,7 +3,8 @@
 A backlog of B units makes level S act as level S − B does under ample supply. So each figure is
 an ample-supply table, averaged over B. Below level 0 a figure is a line, whose mean needs only
 E[B]. What is left, such as the stock on hand, is 0 once B is past the level. So where precision
-allows, a row is tabled less that line, and B's law is *cut* at the level.
+allows, a row is tabled less that line, and `is_cut`. Where a whole group is, B's law ends near the
+level.
 """
 
 from collections.abc import Iterator
@@ -13,16 +14,28 @@ import numpy as np
 from attrs import frozen
 
 from owmr import kernels
-from owmr.arrays import Bools, Floats, Ints, chunks, distinct, padded, runs, windows
+from owmr.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    chunks,
+    distinct,
+    fft_length,
+    padded,
+    padded_rfft,
+    runs,
+    windows,
+)
+from owmr.budget import checkpoint
 from owmr.probability.backlogs import Backlogs
-from owmr.probability.cycle_demand import cycle_demands
+from owmr.probability.cycle_demand import CycleDemand, TabledDemand, cycle_demands
 from owmr.probability.queue import Queue
 from owmr.two_echelon.cost import mean_shortfall
 from owmr.two_echelon.system import System
 
 BACKORDERS, UNFILLED = range(2)
 MARGIN = 2
-"""Figures can be had this many levels either side of those that a row may take."""
+"""Figures can be had this many levels either side of those that a row may take, up to its reach."""
 
 _SMALL_TABLE, _NARROW, _HELD_CELLS = 300_000, 1_000, 1_000_000
 # A tail found by subtraction has a rounding error, which grows with its start and with b/H.
@@ -130,6 +143,22 @@ class LossFunctions:
             for figure, each in enumerate(result):
                 each[part] = figures.mean(figure, np.arange(len(part)), level[part])[0]
         return result
+
+    def at_all_levels(self, backlogs: Backlogs, case: int, row: int) -> CycleDemand:
+        """One row's figures in one case, at every level up to its highest."""
+        checkpoint()
+        rows, highest = np.array([row]), int(self.highest[row])
+        ((_, figures),) = self.figures(backlogs, np.array([case]), rows, self.highest[rows])
+        (pmf,), (tables,), origin = figures.pmfs, figures.tables, int(figures.origin[0])
+        # The mean over B is a correlation, which a transform gives at all levels at once.
+        tabled = tables[:, origin - highest - 1 : origin + pmf.shape[1]]
+        length, levels = fft_length(tabled.shape[1]), np.arange(highest + 2)
+        means = np.fft.irfft(padded_rfft(tabled, length) * padded_rfft(pmf, length).conj(), length)
+        backorders, unfilled = (
+            each[None, highest + 1 :: -1] + figures.is_cut * _line(at, figures.shortfall, levels)
+            for at, each in enumerate(means)
+        )
+        return TabledDemand(backorders, unfilled)
 
     def figures(
         self, backlogs: Backlogs, case: Ints, row: Ints, reach: Ints

@@ -5,6 +5,7 @@ import numpy as np
 from owmr.arrays import (
     Floats,
     Ints,
+    distinct,
     padded,
     runs,
     sum_from_right,
@@ -25,18 +26,18 @@ class SoleBacklogs(Backlogs):
         self, queue: Queue, patterns: Patterns, stock: Ints, pattern: Ints, demand: Floats
     ) -> None:
         super().__init__(queue, patterns, stock, pattern)
-        self._shares = patterns.shares[pattern]
-        self._demand = demand = demand[: self._shares.shape[1]]
-        top = min(int(stock[-1]), demand.shape[1] - 1) + 1
+        self._demand = demand = demand[: patterns.shares.shape[1]]
+        self._column = column = np.minimum(stock, demand.shape[1] - 1)
         # [offset, s] are P(D > s) and E(D − s)⁺.
-        beyond = np.zeros((len(demand), top))
+        beyond = np.zeros((len(demand), top := int(column[-1]) + 1))
         beyond[:, :-1], beyond[:, -1] = demand[:, 1:top], demand[:, top:].sum(axis=1)
         beyond = sum_from_right(beyond)
         further = demand[:, top:] @ np.arange(demand.shape[1] - top)
         excess = sum_from_right(beyond) + further[:, None]
-        column = np.minimum(stock, top - 1)
-        stockout = np.vecdot(self._shares, beyond.T[column])
-        self.mean = self.rough_mean = np.vecdot(self._shares, excess.T[column])[:, None]
+        columns, place = distinct(column)
+        tails = np.array([beyond[:, columns], excess[:, columns]])
+        stockout, mean = (patterns.shares @ tails)[:, pattern, place]
+        self.mean = self.rough_mean = mean[:, None]
         self._no_stockout, self.is_exact = 1 - stockout, True
         self.wait_variance = (patterns.interval**2 - patterns.step**2)[pattern] / 12 * stockout
 
@@ -44,14 +45,14 @@ class SoleBacklogs(Backlogs):
         """It is never left out."""
 
     def pmf(self, group: DemandOverTime, members: Ints, cases: Ints, width: int) -> Floats:
-        support = max(self._demand.shape[1] - int(self._stock[cases[0]]), 1)
-        stock = np.minimum(self._stock[cases], self._demand.shape[1])
-        pmf = np.empty((1, len(cases), cells := min(width, support)))
+        column = self._column[cases]
+        pmf = np.empty((1, len(cases), cells := min(width, self._demand.shape[1] - column[0])))
         # Stocks that lie close together share one product.
-        for _, some in runs(stock // (cells + _CLOSE)):
+        for _, some in runs(column // (cells + _CLOSE)):
             checkpoint()
-            first, end = stock[some.start], stock[some.stop - 1] + cells
-            beyond = padded(self._shares[cases[some]] @ self._demand[:, first:end], end - first)
-            pmf[0, some] = windows(beyond, cells)[np.arange(len(beyond)), stock[some] - first]
+            first, end = column[some.start], column[some.stop - 1] + cells
+            patterns, pattern = distinct(self._pattern[cases[some]])
+            mixed = self._patterns.shares[patterns] @ self._demand[:, first:end]
+            pmf[0, some] = windows(padded(mixed, end - first), cells)[pattern, column[some] - first]
         pmf[0, :, 0] = self._no_stockout[cases]
         return pmf

@@ -10,6 +10,7 @@ import numpy as np
 
 from owmr.arrays import Floats, Ints, run_starts
 from owmr.two_echelon.cost import warehouse_cost
+from owmr.two_echelon.search.certain_stockouts import last_too_dear, surely_used_stock
 from owmr.two_echelon.search.cuts import first_cuts, later_cuts
 from owmr.two_echelon.search.low_stocks import too_little_stock
 from owmr.two_echelon.search.points import SLACK, PointStore, Solution
@@ -18,6 +19,8 @@ from owmr.two_echelon.search.subproblems import Subproblems
 
 _BATCH_CELLS, _SMALL_CELLS = 4_000_000, 300_000
 _MOST_CUTS, _FIRST_CUTS, _FIRST_INTERVALS = 16, 7, 3
+_SLOW_ROUNDS, _PLATEAU = 4, 3_000
+"""After so many rounds, so many open stocks of one interval may all cost nearly the same."""
 _RANGE = np.dtype(
     [*((name, np.int64) for name in ("left", "right", "first", "last")), ("bound", float)]
 )
@@ -67,8 +70,10 @@ class StockSearch:
         """One round, and any better solution that it finds. If interrupted, it changes nothing."""
         if self._rounds == 1:
             self._rule_out_low_stocks()
-            if self.is_finished:
-                return None
+        if self._rounds.bit_count() == 1:
+            self._rule_out_plateaus()
+        if self.is_finished:
+            return None
         owner, stock = self._next_stocks()
         cut, rest = self._open[: owner[-1] + 1], self._open[owner[-1] + 1 :]
         left, right, is_lowest = cut["left"][owner], cut["right"][owner], run_starts(owner)
@@ -95,6 +100,22 @@ class StockSearch:
         self._too_little = too_little_stock(self._system, candidates, intervals, self._ceiling)
         if self._too_little.max() >= 0:
             self._open = self._promising(self._open)
+
+    def _rule_out_plateaus(self) -> None:
+        """It is tried again whenever the rounds have doubled, as a better ceiling helps it."""
+        subproblems, ranges = self._subproblems, self._open
+        # It takes about as long as a round for every two rows.
+        is_slow = self._rounds >= max(_SLOW_ROUNDS, len(subproblems.candidates.kind) / 2)
+        if not is_slow or (top := surely_used_stock(self._system)) < 0:
+            return
+        intervals = self._store.points.interval[ranges["left"]]
+        for place, interval in enumerate(subproblems.intervals.tolist()):
+            own = ranges[(intervals == interval) & (ranges["first"] <= top)]
+            if (np.minimum(own["last"], top) - own["first"]).sum() > _PLATEAU:
+                ends = int(own["first"].min()), min(int(own["last"].max()), top)
+                limit = self._ceiling * (1 - SLACK)
+                self._too_little[place] = last_too_dear(subproblems, interval, *ends, limit)
+        self._open = self._promising(ranges)
 
     def _ranges(self, left: Ints, right: Ints, inherited: Floats) -> np.ndarray:
         points = self._store.points
