@@ -90,9 +90,14 @@ def beside_baseline(options):
 
 
 def hard_items(_):
-    for name, counts in (("slow_mover", (1, 2, 8)), ("promoted", (1, 2, 8))):
-        for stores in counts:
-            yield f"{name}, {stores} stores", f"{timed(name, [stores], {})[0]:.3g} s"
+    for request in (
+        *((name, [stores], {}) for name in ("slow_mover", "promoted") for stores in (1, 2, 8)),
+        *(("slow_mover", [3], {"dearer_orders": times}) for times in (4, 25)),
+        ("steady", [3, 30_000], {}),
+        ("bulk_buyer", [], {}),
+    ):
+        seconds = statistics.median(timed(*request)[0] for _ in range(3))
+        yield " ".join(map(str, filter(None, request))), f"{seconds:.3g} s"
 
 
 def chain_100000(_):
@@ -103,7 +108,11 @@ def chain_100000(_):
 
 def time_limits(_):
     """In wall time, so on a busy machine the overrun stretches."""
-    for label, network in (("promoted", networks.promoted(8)), ("chain", networks.chain(10_000))):
+    for label, network in (
+        ("promoted", networks.promoted(8)),
+        ("chain", networks.chain(10_000)),
+        ("steady", networks.steady(10, 150_000)),
+    ):
         stopped = {limit: owmr.solve(network, time_limit=limit) for limit in (1, 5)}
         best = owmr.solve(network).cost.total
         for limit, result in stopped.items():

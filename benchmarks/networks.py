@@ -155,11 +155,11 @@ def planners_tree(seed):
     return Network(facilities)
 
 
-def slow_mover(stores):
+def slow_mover(stores, dearer_orders=1):
     """About 0.02 units a day in each store, with a variance of 5 times that, and a 95% target."""
     means = [0.02 * 1.03 ** (j - (stores - 1) / 2) for j in range(stores)]
     demands = [Demand(mean, variance=5 * mean) for mean in means]
-    return _template(demands, 7)
+    return _template(demands, 7, dearer_orders)
 
 
 def promoted(stores):
@@ -168,13 +168,25 @@ def promoted(stores):
     return _template([Demand(600 * scale, std=830 * scale) for scale in scales], 1)
 
 
-def _template(demands, periods_a_week):
-    """The costs and lead times of specs/template.yaml."""
-    shared = {"supplier": "dc", "lead_time": periods_a_week, "order_cost": 4, "fill_rate": 0.95}
+def steady(stores, units):
+    """Poisson demand of about so many units a week in each store, and a 95% target."""
+    return _template([Demand(units / 1.03**j) for j in range(stores)], 1)
+
+
+def bulk_buyer():
+    """A daily store whose few sales are of hundreds of units, beside a slow one."""
+    return _template([Demand(0.2, variance=40), Demand(0.01, variance=0.12)], 7)
+
+
+def _template(demands, periods_a_week, dearer_orders=1):
+    """The costs and lead times of specs/template.yaml, with order costs so many times as high."""
+    shared = {"supplier": "dc", "lead_time": periods_a_week, "fill_rate": 0.95}
+    shared["order_cost"] = 4 * dearer_orders
     stores = [
         Facility(f"store-{j}", holding_cost=0.25 / periods_a_week, demand=demand, **shared)
         for j, demand in enumerate(demands)
     ]
     holding = 0.15 / periods_a_week
-    warehouse = Facility("dc", lead_time=2 * periods_a_week, order_cost=20, holding_cost=holding)
+    lead, order_cost = 2 * periods_a_week, 20 * dearer_orders
+    warehouse = Facility("dc", lead_time=lead, order_cost=order_cost, holding_cost=holding)
     return Network([warehouse, *stores])
