@@ -27,17 +27,10 @@ class GeometricSequences:
     """
 
     def __init__(self, depth: int, negligible: float) -> None:
-        low, high = math.log(36 / depth), math.log(36)
-        places = np.sin(np.linspace(0, np.pi / 2, math.ceil(10 * (high - low)) + 10)) ** 2
-        self._depth, self._decay = depth, np.exp(low + (high - low) * places)
-        sizes = np.geomspace(1, depth, _SAMPLES_AN_OCTAVE * depth.bit_length())
-        self.sampled, _ = distinct(sizes.astype(np.int64) - 1)
-        weight, mass = np.sqrt(np.gradient(self.sampled)), self._decay / np.expm1(self._decay) / 3
-        weighted = weight[:, None] * self._powers(self.sampled) * mass
-        left, strength, right = np.linalg.svd(weighted, full_matrices=False)
-        kept = strength > negligible
-        self.samplers: Floats = left.T[kept] * weight / strength[kept, None]
-        self._mixtures: Floats = mass[:, None] * right[kept].T
+        self._depth = depth
+        self._decay, self.sampled, strength, samplers, mixtures = _decomposition(depth)
+        kept = np.count_nonzero(strength > negligible)
+        self.samplers, self._mixtures = samplers[:kept], mixtures[:, :kept].copy()
 
     def sums(self, values: Floats, beyond: Floats | None = None) -> Floats:
         """[row, i] is Σ values[row, k − 1]·(sequence i at k), for at most a block of values.
@@ -62,15 +55,31 @@ class GeometricSequences:
 
     @cached_property
     def _block(self) -> Floats:
-        return self._powers(np.arange(min(self._depth, BLOCK) + 1))
+        return _powers(np.arange(min(self._depth, BLOCK) + 1), self._decay)
 
     @cached_property
     def _sequences(self) -> Floats:
         return self._block @ self._mixtures
 
-    def _powers(self, sizes: Ints) -> Floats:
-        powers: Floats = np.exp(-np.minimum(sizes[:, None] * self._decay, 100))
-        return powers
-
 
 geometric_sequences = lru_cache(maxsize=32)(GeometricSequences)
+
+
+@lru_cache(maxsize=64)
+def _decomposition(depth: int) -> tuple[Floats, Ints, Floats, Floats, Floats]:
+    """The decays x and the sample of k; and each sequence's strength, sampler and mixture of x."""
+    low, high = math.log(36 / depth), math.log(36)
+    places = np.sin(np.linspace(0, np.pi / 2, math.ceil(10 * (high - low)) + 10)) ** 2
+    decay = np.exp(low + (high - low) * places)
+    sizes = np.geomspace(1, depth, _SAMPLES_AN_OCTAVE * depth.bit_length())
+    sampled, _ = distinct(sizes.astype(np.int64) - 1)
+    weight, mass = np.sqrt(np.gradient(sampled)), decay / np.expm1(decay) / 3
+    weighted = weight[:, None] * _powers(sampled, decay) * mass
+    left, strength, right = np.linalg.svd(weighted, full_matrices=False)
+    samplers = left.T * weight / np.maximum(strength[:, None], 1e-100)
+    return decay, sampled, strength, samplers, mass[:, None] * right.T
+
+
+def _powers(sizes: Ints, decay: Floats) -> Floats:
+    powers: Floats = np.exp(-np.minimum(sizes[:, None] * decay, 100))
+    return powers
